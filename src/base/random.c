@@ -1,0 +1,30 @@
+#include "vpkit/random.h"
+
+#include "base/numbers.h"
+#include "base/philox.h"
+
+static double centred_fraction(uint32_t high, uint32_t low) {
+    const int64_t bits = (int64_t)(((uint64_t)high << 32 | low) >> 11);
+    return (double)bits * 0x1p-53 - 0.5;
+}
+
+void vp_random_uniform(vp_draw draw, size_t first, size_t count, double *values) {
+    for (size_t i = 0; i < count; i++) {
+        uint32_t word[4] = {(uint32_t)(first + i), (uint32_t)draw.purpose << 24 | draw.row,
+                            (uint32_t)draw.trial, (uint32_t)(draw.trial >> 32)};
+        vp_philox(word, draw.seed);
+        values[2 * i] = centred_fraction(word[0], word[1]);
+        values[2 * i + 1] = centred_fraction(word[2], word[3]);
+    }
+}
+
+void vp_random_normal(vp_draw draw, size_t first, size_t count, double *values) {
+    vp_random_uniform(draw, first, count, values);
+    for (size_t i = 0; i < count; i++) {
+        /* Box-Muller. 0.5 - u lies in (0, 1], so the logarithm is finite. */
+        const double radius = sqrt(-log(0.5 - values[2 * i]));
+        const double angle = 2 * VP_PI * values[2 * i + 1];
+        values[2 * i] = radius * cos(angle);
+        values[2 * i + 1] = radius * sin(angle);
+    }
+}

@@ -1,0 +1,23 @@
+#include "vpkit/modem.h"
+
+#include "base/numbers.h"
+
+double vp_modulo(double value) {
+    return value - vp_round(value);
+}
+
+int vp_qam_levels(int qam) {
+    for (int levels = 2; levels <= 32; levels *= 2)
+        if (levels * levels == qam)
+            return levels;
+    return 0;
+}
+
+double vp_pam_point(int levels, int index) {
+    return (2.0 * index + 1 - levels) / (2.0 * levels);
+}
+
+int vp_pam_decide(int levels, double value) {
+    const double position = (vp_modulo(value) + 0.5) * levels;
+    return position < levels ? (int)position : levels - 1;
+}

@@ -1,0 +1,65 @@
+/* The vector operations for AVX2 with FMA. Include simd/vector.h instead. */
+#ifndef VP_SIMD_AVX2_H
+#define VP_SIMD_AVX2_H
+
+#include <immintrin.h>
+
+#define VP_VARIANT avx2
+#define VF_LANES ((size_t)8)
+#define VF_HAS_MASKED_MEMORY
+
+typedef __m256 vf;
+typedef __m256 vf_mask;
+
+// clang-format off
+VP_INLINE vf vf_splat(float value) { return _mm256_set1_ps(value); }
+VP_INLINE vf vf_load(const float *from) { return _mm256_loadu_ps(from); }
+VP_INLINE void vf_store(float *to, vf a) { _mm256_storeu_ps(to, a); }
+VP_INLINE vf vf_add(vf a, vf b) { return _mm256_add_ps(a, b); }
+VP_INLINE vf vf_sub(vf a, vf b) { return _mm256_sub_ps(a, b); }
+VP_INLINE vf vf_mul(vf a, vf b) { return _mm256_mul_ps(a, b); }
+VP_INLINE vf vf_div(vf a, vf b) { return _mm256_div_ps(a, b); }
+VP_INLINE vf vf_sqrt(vf a) { return _mm256_sqrt_ps(a); }
+VP_INLINE vf vf_add_product(vf sum, vf a, vf b) { return _mm256_fmadd_ps(a, b, sum); }
+VP_INLINE vf vf_sub_product(vf sum, vf a, vf b) { return _mm256_fnmadd_ps(a, b, sum); }
+VP_INLINE vf vf_wrap(vf a) { return vf_sub(a, _mm256_round_ps(a, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC)); }
+VP_INLINE vf vf_binade(vf a) { return _mm256_and_ps(a, _mm256_castsi256_ps(_mm256_set1_epi32(0x7f800000))); }
+VP_INLINE vf_mask vf_less(vf a, vf b) { return _mm256_cmp_ps(a, b, _CMP_LT_OQ); }
+VP_INLINE bool vf_all(vf_mask mask) { return _mm256_movemask_ps(mask) == 0xff; }
+VP_INLINE vf vf_select(vf_mask mask, vf a, vf b) { return _mm256_blendv_ps(b, a, mask); }
+
+VP_INLINE __m256i vf_first_lanes(size_t count) { return _mm256_cmpgt_epi32(_mm256_set1_epi32((int)count), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7)); }
+VP_INLINE vf vf_load_first(const float *from, size_t count) { return _mm256_maskload_ps(from, vf_first_lanes(count)); }
+VP_INLINE void vf_store_first(float *to, vf a, size_t count) { _mm256_maskstore_ps(to, vf_first_lanes(count), a); }
+// clang-format on
+
+VP_INLINE vf vf_times_i(vf a) {
+    return _mm256_addsub_ps(_mm256_setzero_ps(), _mm256_permute_ps(a, _MM_SHUFFLE(2, 3, 0, 1)));
+}
+
+VP_INLINE vf vf_peak(vf peak, vf a) {
+    const vf magnitude = _mm256_andnot_ps(vf_splat(-0.0F), a);
+    return _mm256_castsi256_ps(
+        _mm256_max_epi32(_mm256_castps_si256(peak), _mm256_castps_si256(magnitude)));
+}
+
+/* Transposes the four 4 x 4 quarters, then exchanges the two off the diagonal. */
+VP_INLINE void vf_transpose(vf row[VF_LANES]) {
+    VP_UNROLLED (round, 0, 2) {
+        vf next[VF_LANES];
+        VP_UNROLLED (i, 0, 4) {
+            const size_t first = i / 2 * 4 + i % 2;
+            next[2 * i] = _mm256_unpacklo_ps(row[first], row[first + 2]);
+            next[2 * i + 1] = _mm256_unpackhi_ps(row[first], row[first + 2]);
+        }
+        VP_UNROLLED (i, 0, VF_LANES)
+            row[i] = next[i];
+    }
+    VP_UNROLLED (i, 0, 4) {
+        const vf upper = row[i], lower = row[i + 4];
+        row[i] = _mm256_permute2f128_ps(upper, lower, 0x20);
+        row[i + 4] = _mm256_permute2f128_ps(upper, lower, 0x31);
+    }
+}
+
+#endif

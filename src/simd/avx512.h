@@ -1,0 +1,62 @@
+/* The vector operations for AVX-512. Include simd/vector.h instead. */
+#ifndef VP_SIMD_AVX512_H
+#define VP_SIMD_AVX512_H
+
+#include <immintrin.h>
+
+#define VP_VARIANT avx512
+#define VF_LANES ((size_t)16)
+#define VF_HAS_MASKED_MEMORY
+
+typedef __m512 vf;
+typedef __mmask16 vf_mask;
+
+// clang-format off
+VP_INLINE vf vf_splat(float value) { return _mm512_set1_ps(value); }
+VP_INLINE vf vf_load(const float *from) { return _mm512_loadu_ps(from); }
+VP_INLINE void vf_store(float *to, vf a) { _mm512_storeu_ps(to, a); }
+VP_INLINE vf vf_add(vf a, vf b) { return _mm512_add_ps(a, b); }
+VP_INLINE vf vf_sub(vf a, vf b) { return _mm512_sub_ps(a, b); }
+VP_INLINE vf vf_mul(vf a, vf b) { return _mm512_mul_ps(a, b); }
+VP_INLINE vf vf_div(vf a, vf b) { return _mm512_div_ps(a, b); }
+VP_INLINE vf vf_sqrt(vf a) { return _mm512_sqrt_ps(a); }
+VP_INLINE vf vf_add_product(vf sum, vf a, vf b) { return _mm512_fmadd_ps(a, b, sum); }
+VP_INLINE vf vf_sub_product(vf sum, vf a, vf b) { return _mm512_fnmadd_ps(a, b, sum); }
+VP_INLINE vf vf_wrap(vf a) { return _mm512_reduce_ps(a, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC); }
+VP_INLINE vf vf_binade(vf a) { return _mm512_and_ps(a, _mm512_castsi512_ps(_mm512_set1_epi32(0x7f800000))); }
+VP_INLINE vf_mask vf_less(vf a, vf b) { return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ); }
+VP_INLINE bool vf_all(vf_mask mask) { return mask == 0xffff; }
+VP_INLINE vf vf_select(vf_mask mask, vf a, vf b) { return _mm512_mask_blend_ps(mask, b, a); }
+
+VP_INLINE vf_mask vf_first_lanes(size_t count) { return (vf_mask)((1U << count) - 1); }
+VP_INLINE vf vf_load_first(const float *from, size_t count) { return _mm512_maskz_loadu_ps(vf_first_lanes(count), from); }
+VP_INLINE void vf_store_first(float *to, vf a, size_t count) { _mm512_mask_storeu_ps(to, vf_first_lanes(count), a); }
+// clang-format on
+
+VP_INLINE vf vf_times_i(vf a) {
+    const vf real_signs = _mm512_castsi512_ps(_mm512_set1_epi64(0x80000000));
+    return _mm512_xor_ps(_mm512_permute_ps(a, _MM_SHUFFLE(2, 3, 0, 1)), real_signs);
+}
+
+VP_INLINE vf vf_peak(vf peak, vf a) {
+    return _mm512_castsi512_ps(
+        _mm512_max_epi32(_mm512_castps_si512(peak), _mm512_castps_si512(_mm512_abs_ps(a))));
+}
+
+/* Interleaving row i with row i + 8 rotates the bits of (row, lane) by one; four rounds swap the
+ * two indices. */
+VP_INLINE void vf_transpose(vf row[VF_LANES]) {
+    const __m512i low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    const __m512i high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
+    VP_UNROLLED (round, 0, 4) {
+        vf next[VF_LANES];
+        VP_UNROLLED (i, 0, 8) {
+            next[2 * i] = _mm512_permutex2var_ps(row[i], low, row[i + 8]);
+            next[2 * i + 1] = _mm512_permutex2var_ps(row[i], high, row[i + 8]);
+        }
+        VP_UNROLLED (i, 0, VF_LANES)
+            row[i] = next[i];
+    }
+}
+
+#endif

@@ -1,0 +1,73 @@
+/* The vector operations in plain C, and their definitions. Include simd/vector.h instead. */
+#ifndef VP_SIMD_PORTABLE_H
+#define VP_SIMD_PORTABLE_H
+
+#include <math.h>
+
+#define VP_VARIANT portable
+#define VF_LANES ((size_t)4)
+#define VF_EACH(i) for (size_t i = 0; (i) < VF_LANES; (i)++)
+
+typedef union vf {
+    float lane[VF_LANES];
+    int32_t bits[VF_LANES];
+} vf;
+
+/* One truth value in each lane. */
+typedef vf vf_mask;
+
+#define VF_RETURN(member, expression)                                                              \
+    vf result;                                                                                     \
+    VF_EACH (i)                                                                                    \
+        result.member[i] = (expression);                                                           \
+    return result
+
+// clang-format off
+VP_INLINE vf vf_splat(float value) { VF_RETURN(lane, value); }
+VP_INLINE vf vf_load(const float *from) { VF_RETURN(lane, from[i]); }
+VP_INLINE void vf_store(float *to, vf a) { memcpy(to, a.lane, sizeof a.lane); }
+VP_INLINE vf vf_add(vf a, vf b) { VF_RETURN(lane, a.lane[i] + b.lane[i]); }
+VP_INLINE vf vf_sub(vf a, vf b) { VF_RETURN(lane, a.lane[i] - b.lane[i]); }
+VP_INLINE vf vf_mul(vf a, vf b) { VF_RETURN(lane, a.lane[i] * b.lane[i]); }
+VP_INLINE vf vf_div(vf a, vf b) { VF_RETURN(lane, a.lane[i] / b.lane[i]); }
+VP_INLINE vf vf_sqrt(vf a) { VF_RETURN(lane, sqrtf(a.lane[i])); }
+
+/* sum + a b and sum - a b, fused where the hardware can. */
+VP_INLINE vf vf_add_product(vf sum, vf a, vf b) { return vf_add(sum, vf_mul(a, b)); }
+VP_INLINE vf vf_sub_product(vf sum, vf a, vf b) { return vf_sub(sum, vf_mul(a, b)); }
+
+/* a minus its nearest integer, the even one on a tie. */
+VP_INLINE vf vf_wrap(vf a) { VF_RETURN(lane, a.lane[i] - rintf(a.lane[i])); }
+
+/* The lanes as interleaved complex numbers, each multiplied by i. */
+VP_INLINE vf vf_times_i(vf a) { VF_RETURN(lane, i % 2 ? a.lane[i ^ 1] : -a.lane[i ^ 1]); }
+
+/* The largest power of two that is not above |a|. */
+VP_INLINE vf vf_binade(vf a) { VF_RETURN(bits, a.bits[i] & 0x7f800000); }
+
+/* a < b, which is false if either is NaN; and mask ? a : b. */
+VP_INLINE vf_mask vf_less(vf a, vf b) { VF_RETURN(bits, -(a.lane[i] < b.lane[i])); }
+VP_INLINE vf vf_select(vf_mask mask, vf a, vf b) { VF_RETURN(bits, mask.bits[i] ? a.bits[i] : b.bits[i]); }
+// clang-format on
+
+VP_INLINE bool vf_all(vf_mask mask) {
+    return mask.bits[0] & mask.bits[1] & mask.bits[2] & mask.bits[3];
+}
+
+/* max(peak, |a|), compared as integers so that NaN beats every number. */
+VP_INLINE vf vf_peak(vf peak, vf a) {
+    VF_RETURN(bits, (a.bits[i] & INT32_MAX) > peak.bits[i] ? a.bits[i] & INT32_MAX : peak.bits[i]);
+}
+
+/* Lane j of row i changes places with lane i of row j. */
+VP_INLINE void vf_transpose(vf row[VF_LANES]) {
+    VF_EACH (i) {
+        for (size_t j = 0; j < i; j++) {
+            const float held = row[i].lane[j];
+            row[i].lane[j] = row[j].lane[i];
+            row[j].lane[i] = held;
+        }
+    }
+}
+
+#endif
