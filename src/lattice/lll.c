@@ -1,0 +1,44 @@
+/* Size reduction and LLL. */
+#include "lattice/reducer.h"
+
+#include "base/numbers.h"
+
+bool vp_is_oversized(const vp_reducer *reducer, size_t l, size_t k, double tolerance) {
+    const vp_gaussian entry = vp_reducer_entry(reducer, l, k);
+    const double most = (0.5 + tolerance) * vp_reducer_diagonal(reducer, l);
+    return fabs(entry.re) > most || fabs(entry.im) > most;
+}
+
+bool vp_fails_lovasz(const vp_reducer *reducer, size_t k, double delta, double tolerance) {
+    const vp_gaussian above = vp_reducer_entry(reducer, k - 1, k);
+    const double swapped =
+        vp_square(above.re) + vp_square(above.im) + vp_square(vp_reducer_diagonal(reducer, k));
+    return delta * vp_square(vp_reducer_diagonal(reducer, k - 1)) > swapped * (1 + tolerance);
+}
+
+static void shorten(vp_reducer *reducer, size_t k) {
+    for (size_t l = k; l-- > 0;) {
+        if (!vp_is_oversized(reducer, l, k, VP_REDUCTION_TOLERANCE))
+            continue;
+        const vp_gaussian entry = vp_reducer_entry(reducer, l, k);
+        const double diagonal = vp_reducer_diagonal(reducer, l);
+        vp_reducer_subtract(reducer, k, l,
+                            (vp_gaussian){rint(entry.re / diagonal), rint(entry.im / diagonal)});
+    }
+}
+
+void vp_size_reduce(vp_reducer *reducer) {
+    for (size_t k = 1; k < vp_reducer_vectors(reducer); k++)
+        shorten(reducer, k);
+}
+
+void vp_lll(vp_reducer *reducer, size_t first, double delta) {
+    size_t k = first;
+    while (k < vp_reducer_vectors(reducer) && !reducer->transform->overflow) {
+        shorten(reducer, k);
+        if (k > first && vp_fails_lovasz(reducer, k, delta, VP_REDUCTION_TOLERANCE))
+            vp_reducer_swap(reducer, k--);
+        else
+            k++;
+    }
+}

@@ -1,0 +1,15 @@
+#include "lattice/search.h"
+
+#include "base/numbers.h"
+
+vp_found vp_nearest_plane(vp_searcher *searcher, const vp_layers *layers, const double *s,
+                          double *a) {
+    double *residual = searcher->residual, distance = 0;
+    for (size_t i = layers->count; i-- > 0;) {
+        const double centre = vp_layers_centre(layers, i, s, residual);
+        a[i] = 0 - vp_round(centre);
+        residual[i] = centre + a[i];
+        distance += vp_square(layers->length[i] * residual[i]);
+    }
+    return (vp_found){distance, layers->count, false};
+}

@@ -1,0 +1,90 @@
+#include "lattice/reducer.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <inttypes.h>
+
+void vp_reducer_reserve(vp_reducer *reducer, size_t parts, size_t capacity, uint64_t max_nodes,
+                        vp_pool *pool) {
+    reducer->parts = parts;
+    reducer->triangle = VP_TAKE(pool, capacity * capacity, double);
+    reducer->zeros = VP_TAKE(pool, capacity, double);
+    reducer->shortest = VP_TAKE(pool, capacity, double);
+    vp_layers_reserve(&reducer->tail, capacity, pool);
+    const vp_search_spec exact = {.kind = VP_SEARCH_SD, .max_nodes = max_nodes};
+    vp_searcher_reserve(&reducer->searcher, &exact, capacity, pool);
+}
+
+vp_status vp_reducer_check_delta(double delta, size_t parts, vp_error *error) {
+    const double least = 0.25 * (double)parts;
+    if (!(delta > least && delta <= 1))
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "delta is %g, but must be above %g and at most 1",
+                       delta, least);
+    return VP_OK;
+}
+
+static void subtract_column(vp_reducer *reducer, size_t k, size_t l, double multiple) {
+    if (multiple == 0)
+        return;
+    double *triangle = reducer->triangle;
+    vp_add_scaled(l + 1, triangle + k * reducer->count, -multiple, triangle + l * reducer->count);
+    vp_transform_subtract(reducer->transform, k, l, multiple);
+    reducer->changed = true;
+}
+
+void vp_reducer_subtract(vp_reducer *reducer, size_t k, size_t l, vp_gaussian multiple) {
+    if (reducer->parts == 1) {
+        subtract_column(reducer, k, l, multiple.re);
+        return;
+    }
+    subtract_column(reducer, 2 * k, 2 * l, multiple.re);
+    subtract_column(reducer, 2 * k, 2 * l + 1, multiple.im);
+    subtract_column(reducer, 2 * k + 1, 2 * l, -multiple.im);
+    subtract_column(reducer, 2 * k + 1, 2 * l + 1, multiple.re);
+}
+
+static void swap_columns(vp_reducer *reducer, size_t k) {
+    const size_t n = reducer->count;
+    double *left = reducer->triangle + (k - 1) * n;
+    vp_exchange(k + 1, left, left + n);
+    vp_transform_swap(reducer->transform, k);
+    /* A reflection, unlike a rotation, keeps both diagonal entries positive. */
+    const double length = sqrt(vp_square(left[k - 1]) + vp_square(left[k]));
+    const double cosine = left[k - 1] / length, sine = left[k] / length;
+    left[k - 1] = length;
+    left[k] = 0;
+    for (size_t j = k; j < n; j++) {
+        double *pair = reducer->triangle + j * n + k - 1;
+        const double upper = pair[0], lower = pair[1];
+        pair[0] = cosine * upper + sine * lower;
+        pair[1] = sine * upper - cosine * lower;
+    }
+}
+
+void vp_reducer_swap(vp_reducer *reducer, size_t k) {
+    for (size_t moving = 0; moving < reducer->parts; moving++)
+        for (size_t hop = 0; hop < reducer->parts; hop++)
+            swap_columns(reducer, k * reducer->parts + moving - hop);
+    reducer->changed = true;
+}
+
+vp_status vp_reduce(vp_reducer *reducer, vp_reduction reduction, double delta, vp_error *error) {
+    bool finished = true;
+    reducer->changed = false;
+    if (reduction == VP_REDUCTION_SIZE)
+        vp_size_reduce(reducer);
+    else if (reduction == VP_REDUCTION_LLL)
+        vp_lll(reducer, 0, delta);
+    else if (reduction == VP_REDUCTION_HKZ)
+        finished = vp_hkz(reducer);
+    if (reducer->transform->overflow)
+        return VP_FAIL(error, VP_ERROR_OVERFLOW,
+                       "the reduction needs integers beyond 2^53, which would not be exact");
+    if (!finished)
+        return VP_FAIL(error, VP_ERROR_LIMIT,
+                       "HKZ reduction in %zu dimensions spent its budget of %" PRIu64
+                       " nodes; raise max-nodes, or use LLL",
+                       reducer->count, reducer->searcher.spec.max_nodes);
+    return VP_OK;
+}
