@@ -1,0 +1,55 @@
+#include "timing.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+}
+
+static int ascending(const void *left, const void *right) {
+    const double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+void race(contender *contenders, size_t count, size_t turns, size_t runs) {
+    const size_t samples = turns * runs;
+    double *times = buffer(count * samples * sizeof *times);
+    for (size_t turn = 0; turn < turns; turn++) {
+        for (size_t i = 0; i < count; i++) {
+            contenders[i].run(contenders[i].context);
+            for (size_t run = 0; run < runs; run++) {
+                const double start = now();
+                contenders[i].run(contenders[i].context);
+                times[i * samples + turn * runs + run] = now() - start;
+            }
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        double *own = times + i * samples;
+        qsort(own, samples, sizeof *own, ascending);
+        contenders[i].median = own[samples / 2];
+        contenders[i].worst_in_1000 = own[samples - 1 - samples / 1000];
+    }
+    free(times);
+}
+
+void *buffer(size_t bytes) {
+    void *memory = aligned_alloc(64, (bytes + 63) / 64 * 64);
+    if (!memory) {
+        fputs("out of memory\n", stderr);
+        exit(EXIT_FAILURE);
+    }
+    return memset(memory, 0, bytes);
+}
+
+void require(vp_status status, const vp_error *error) {
+    if (status != VP_OK) {
+        fprintf(stderr, "%s\n", error->message);
+        exit(EXIT_FAILURE);
+    }
+}

@@ -1,0 +1,21 @@
+/* Timing rivals in turns, so that a noisy machine slows them alike. */
+#ifndef VPKIT_BENCH_TIMING_H
+#define VPKIT_BENCH_TIMING_H
+
+#include <vpkit/vpkit.h>
+
+typedef struct contender {
+    void (*run)(void *context);
+    void *context;
+    double median, worst_in_1000; /* seconds for one run */
+} contender;
+
+/* Each of `turns` gives every contender one run to warm the caches, and `runs` timed ones. */
+void race(contender *contenders, size_t count, size_t turns, size_t runs);
+
+/* Zeroed and aligned to a cache line. Like `require`, it ends the program on failure. */
+void *buffer(size_t bytes);
+
+void require(vp_status status, const vp_error *error);
+
+#endif

@@ -1,0 +1,168 @@
+/* Sum capacity: the uplink's concave f(q), maximised over sum q = 1 by a primal-dual interior point
+ * method. Iterative water-filling is simpler, but crawls when users are many or nearly parallel. */
+#include "rate/capacity.h"
+
+#include "base/numbers.h"
+
+#include <string.h>
+
+#define WANTED_GAP 1e-11
+#define ACCEPTED_GAP 1e-6
+/* The SNR, as an amplitude, from which on a rate is its asymptote to within rounding. */
+#define ASYMPTOTIC_AMPLITUDE 1e8
+
+enum { MAX_ITERATIONS = 100 };
+
+void vp_capacity_reserve(vp_capacity *capacity, const vp_setup *setup, vp_pool *pool) {
+    const size_t users = setup->options.users;
+    vp_uplink_reserve(&capacity->uplink, setup, pool);
+    capacity->users = VP_TAKE(pool, users, int);
+    capacity->power = VP_TAKE(pool, users, double);
+    capacity->slack = VP_TAKE(pool, users, double);
+    capacity->direction = VP_TAKE(pool, users, double);
+    capacity->correction = VP_TAKE(pool, users, double);
+}
+
+/* The order does not change the sum, only each user's share. It is the schemes' order, where they
+ * can serve everyone, so that the shares compare. */
+void vp_capacity_load(vp_capacity *capacity, vp_designer *designer, vp_plan *plan) {
+    vp_planner *planner = &designer->planner;
+    const double *weight = planner->setup.weight;
+    const size_t candidates = vp_list_candidates(designer);
+    const bool ordered = candidates <= planner->setup.max_served &&
+                         vp_plan_factor(planner, plan, designer->candidates, candidates);
+    size_t count = 0;
+    for (size_t i = 0; i < candidates; i++) {
+        const int user = ordered ? plan->order[i] : designer->candidates[i];
+        if (planner->strength[user] == 0)
+            continue;
+        size_t j = count++;
+        for (; j > 0 && weight[capacity->users[j - 1]] < weight[user]; j--)
+            capacity->users[j] = capacity->users[j - 1];
+        capacity->users[j] = user;
+    }
+    vp_uplink_load(&capacity->uplink, planner, capacity->users, count);
+}
+
+/* By concavity, f is at most max g - <q, g> below its maximum. This is that bound over <q, g>. */
+static double relative_gap(const vp_capacity *capacity) {
+    const vp_uplink *uplink = &capacity->uplink;
+    double steepest = 0;
+    for (size_t k = 0; k < uplink->users; k++)
+        steepest = fmax(steepest, uplink->gradient[k]);
+    return steepest / vp_dot(uplink->users, capacity->power, uplink->gradient) - 1;
+}
+
+/* Newton's direction towards power * slack = target, for f divided by <q, g>. */
+static bool find_direction(vp_capacity *capacity, double target) {
+    vp_uplink *uplink = &capacity->uplink;
+    const size_t n = uplink->users;
+    const double unit = 1 / vp_dot(n, capacity->power, uplink->gradient);
+    for (size_t k = 0; k < n; k++) {
+        double *row = uplink->curvature + k * n;
+        for (size_t j = 0; j <= k; j++)
+            row[j] *= unit;
+        /* Equal users make the Hessian singular; the factor keeps it definite. */
+        row[k] = row[k] * (1 + 1e-12) + capacity->slack[k] / capacity->power[k];
+        capacity->direction[k] = uplink->gradient[k] * unit - 1 + target / capacity->power[k];
+        capacity->correction[k] = 1;
+    }
+    if (!vp_cholesky(n, uplink->curvature))
+        return false;
+    vp_cholesky_solve(n, uplink->curvature, capacity->direction);
+    vp_cholesky_solve(n, uplink->curvature, capacity->correction);
+    double surplus = 0, response = 0;
+    for (size_t k = 0; k < n; k++) {
+        surplus += capacity->direction[k];
+        response += capacity->correction[k];
+    }
+    vp_add_scaled(n, capacity->direction, -surplus / response, capacity->correction);
+    return true;
+}
+
+/* As far along the direction as leaves every power and slack a twentieth of its value. */
+static void take_step(vp_capacity *capacity, double target) {
+    const size_t n = capacity->uplink.users;
+    double *slack_change = capacity->correction, fastest_fall = 0, total = 0;
+    for (size_t k = 0; k < n; k++) {
+        const double growth = capacity->direction[k] / capacity->power[k];
+        slack_change[k] = target / capacity->power[k] - capacity->slack[k] * (1 + growth);
+        fastest_fall = fmax(fastest_fall, fmax(-growth, -slack_change[k] / capacity->slack[k]));
+    }
+    const double length = fastest_fall > 0.95 ? 0.95 / fastest_fall : 1;
+    vp_add_scaled(n, capacity->slack, length, slack_change);
+    for (size_t k = 0; k < n; k++)
+        total += capacity->power[k] += length * capacity->direction[k];
+    for (size_t k = 0; k < n; k++)
+        capacity->power[k] /= total;
+}
+
+static bool maximise(vp_capacity *capacity, double amplitude) {
+    vp_uplink *uplink = &capacity->uplink;
+    const size_t n = uplink->users;
+    double total_weight = 0, gap = 0;
+    for (size_t k = 0; k < n; k++)
+        total_weight += uplink->weight[k];
+    for (size_t k = 0; k < n; k++) {
+        capacity->power[k] = uplink->weight[k] / total_weight;
+        capacity->slack[k] = 1 / (capacity->power[k] * (double)n);
+    }
+    for (int iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+        vp_uplink_evaluate(uplink, amplitude, capacity->power);
+        gap = relative_gap(capacity);
+        const double target =
+            fmax(0.1 * vp_dot(n, capacity->power, capacity->slack), 0.01 * WANTED_GAP) / (double)n;
+        if (gap <= WANTED_GAP || !find_direction(capacity, target))
+            break;
+        take_step(capacity, target);
+    }
+    /* An interior point leaves a trace of power with the users who should have none. */
+    for (size_t k = 0; k < n; k++)
+        if (capacity->power[k] < 1e-6 * capacity->slack[k] && capacity->power[k] < 1e-9)
+            capacity->power[k] = 0;
+    vp_uplink_evaluate(uplink, amplitude, capacity->power);
+    return gap <= ACCEPTED_GAP;
+}
+
+bool vp_rate_capacity(vp_capacity *capacity, vp_designer *designer) {
+    const vp_options *options = &designer->planner.setup.options;
+    vp_uplink *uplink = &capacity->uplink;
+    double *rates = designer->user_rates;
+    memset(rates, 0, options->users * sizeof *rates);
+    if (uplink->users == 0)
+        return true;
+    const bool asymptote = options->metric == VP_METRIC_HSNR;
+    const double amplitude =
+        asymptote ? ASYMPTOTIC_AMPLITUDE / uplink->weakest_pivot : designer->amplitude;
+    const bool converged = maximise(capacity, amplitude);
+    for (size_t k = 0; k < uplink->users; k++)
+        rates[capacity->users[k]] = uplink->nats[k] / VP_LN2;
+    if (!asymptote)
+        return converged;
+    /* Up there a user's rate grows by 1 or by 0 bits with each doubling of P. */
+    vp_uplink_evaluate(uplink, 2 * amplitude, capacity->power);
+    for (size_t k = 0; k < uplink->users; k++) {
+        double *rate = &rates[capacity->users[k]];
+        *rate += round((uplink->nats[k] / VP_LN2 - *rate) / 2) * 2 *
+                 log2(designer->amplitude / amplitude);
+    }
+    return converged;
+}
+
+void vp_rate_single_user(vp_designer *designer) {
+    const vp_planner *planner = &designer->planner;
+    const vp_setup *setup = &planner->setup;
+    double best = -INFINITY;
+    size_t chosen = 0;
+    memset(designer->user_rates, 0, setup->options.users * sizeof *designer->user_rates);
+    for (size_t k = 0; k < setup->options.users; k++) {
+        const double snr = vp_square(designer->amplitude) * planner->strength[k];
+        const double rate =
+            setup->options.metric == VP_METRIC_HSNR ? log2(snr) : log1p(snr) / VP_LN2;
+        if (setup->weight[k] > 0 && setup->weight[k] * rate > best) {
+            best = setup->weight[k] * rate;
+            designer->user_rates[chosen] = 0;
+            designer->user_rates[chosen = k] = rate;
+        }
+    }
+}

@@ -1,0 +1,114 @@
+/* E, the mean of |H^+ D (s + a)|^2 over the symbols in use. */
+#include "rate/design.h"
+
+#include "base/numbers.h"
+#include "vpkit/modem.h"
+#include "vpkit/random.h"
+
+#include <string.h>
+
+/* Constellations with up to this many symbol vectors, or as many as `samples`, are summed whole. */
+#define ENUMERATION_LIMIT 4096.0
+
+/* The energy of a ball with the volume of the lattice's cell, which no cell can beat. */
+static double sphere_energy(const vp_layers *layers) {
+    const double users = (double)layers->count / 2;
+    double log_sum = 0;
+    for (size_t i = 0; i < layers->count; i++)
+        log_sum += log(layers->length[i]);
+    for (size_t k = 2; 2 * k <= layers->count; k++)
+        log_sum += log((double)k);
+    return users / ((users + 1) * VP_PI) * exp(log_sum / users);
+}
+
+static double symbol_variance(int levels) {
+    return (levels ? 1 - 1 / vp_square(levels) : 1) / 12;
+}
+
+/* Each column of R times the variance of its symbol, which `levels` gives. */
+static double linear_energy(vp_planner *planner, const vp_layers *layers, const int *levels) {
+    double *unit = planner->image, *zeros = planner->found, energy = 0;
+    memset(unit, 0, layers->count * sizeof *unit);
+    memset(zeros, 0, layers->count * sizeof *zeros);
+    for (size_t c = 0; c < layers->count; c++) {
+        unit[c] = 1;
+        energy += symbol_variance(levels[c]) *
+                  vp_layers_residuals(layers, unit, zeros, planner->searcher.residual);
+        unit[c] = 0;
+    }
+    return energy;
+}
+
+static void draw_symbols(vp_designer *designer, const vp_plan *plan, size_t sample) {
+    const vp_planner *planner = &designer->planner;
+    const size_t m = plan->served;
+    const bool stacked = planner->setup.options.layout == VP_LAYOUT_STACKED;
+    vp_draw draw = {planner->setup.options.seed, planner->number, VP_DRAW_ENERGY, 0};
+    for (size_t i = 0; i < m; i++) {
+        const size_t re = stacked ? i : 2 * i, im = stacked ? m + i : 2 * i + 1;
+        const int levels = designer->levels[re];
+        double symbol[2];
+        draw.row = (uint32_t)(plan->stream[re] / 2);
+        vp_random_uniform(draw, sample, 1, symbol);
+        for (size_t part = 0; levels && part < 2; part++)
+            symbol[part] = vp_pam_point(levels, vp_pam_decide(levels, symbol[part]));
+        designer->symbols[re] = symbol[0];
+        designer->symbols[im] = symbol[1];
+    }
+}
+
+static void count_symbols(vp_designer *designer, size_t columns, size_t index) {
+    for (size_t c = 0; c < columns; c++) {
+        const int levels = designer->levels[c];
+        designer->symbols[c] = vp_pam_point(levels, (int)(index % (size_t)levels));
+        index /= (size_t)levels;
+    }
+}
+
+static void average_searches(vp_designer *designer, vp_plan *plan, size_t count, bool whole) {
+    double mean = 0, scatter = 0, nodes = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (whole)
+            count_symbols(designer, 2 * plan->served, i);
+        else
+            draw_symbols(designer, plan, i);
+        const vp_found found = vp_plan_perturb(&designer->planner, plan, designer->symbols, NULL);
+        const double deviation = found.distance - mean;
+        mean += deviation / (double)(i + 1);
+        scatter += deviation * (found.distance - mean);
+        nodes += (double)found.nodes;
+        plan->budget_spent += found.budget_spent;
+    }
+    plan->energy = mean;
+    plan->energy_error = whole ? 0 : sqrt(scatter / ((double)count * (double)(count - 1)));
+    plan->mean_nodes = nodes / (double)count;
+}
+
+void vp_measure_energy(vp_designer *designer, vp_plan *plan) {
+    const vp_setup *setup = &designer->planner.setup;
+    const vp_layers *layers = vp_plan_searched(setup, plan);
+    const vp_search search = setup->scheme.search;
+    bool uniform = true;
+    double vectors = 1;
+    for (size_t c = 0; c < layers->count; c++) {
+        /* Dither makes any symbols uniform. */
+        const int levels =
+            setup->options.dither ? 0 : vp_qam_levels(plan->qam[plan->stream[c] / 2]);
+        designer->levels[c] = levels;
+        uniform = uniform && levels == 0;
+        vectors *= levels ? (double)levels : INFINITY;
+    }
+    plan->energy_error = plan->mean_nodes = 0;
+    plan->budget_spent = 0;
+    /* A unimodular T keeps the uniform law on the torus, so the closed forms hold in any basis. */
+    if (setup->scheme.reference == VP_REFERENCE_BOUND)
+        plan->energy = sphere_energy(layers);
+    else if (search == VP_SEARCH_NP && uniform)
+        plan->energy = vp_dot(layers->count, layers->length, layers->length) / 12;
+    else if (search == VP_SEARCH_RO && (uniform || setup->scheme.reduction == VP_REDUCTION_NONE))
+        plan->energy = linear_energy(&designer->planner, layers, designer->levels);
+    else if (vectors <= fmax(ENUMERATION_LIMIT, (double)setup->options.samples))
+        average_searches(designer, plan, (size_t)vectors, true);
+    else
+        average_searches(designer, plan, (size_t)setup->options.samples, false);
+}

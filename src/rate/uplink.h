@@ -1,0 +1,31 @@
+/* The dual uplink, whose rates under a sum power are those of dirty paper coding. With powers q and
+ * users listed by falling weight w, its weighted sum rate is
+ *
+ *     f(q) = sum over k of (w_k - w_(k+1)) ln det(I + P sum over j <= k of q_j h_j^H h_j). */
+#ifndef VP_RATE_UPLINK_H
+#define VP_RATE_UPLINK_H
+
+#include "scheme/plan.h"
+
+#include <complex.h>
+
+typedef struct vp_uplink {
+    size_t users, rank, pitch;
+    double weakest_pivot;
+    double complex *rows; /* in an orthonormal basis of their span, `pitch` entries apart */
+    double *weight;
+
+    double complex *remainders, *factor, *whitened;
+    double *nats, *gradient;
+    double *curvature; /* minus the Hessian; its lower half */
+} vp_uplink;
+
+void vp_uplink_reserve(vp_uplink *uplink, const vp_setup *setup, vp_pool *pool);
+
+/* Takes these users of the planner's channel. */
+void vp_uplink_load(vp_uplink *uplink, const vp_planner *planner, const int *users, size_t count);
+
+/* Sets each user's rate in nats, and the derivatives of f. */
+void vp_uplink_evaluate(vp_uplink *uplink, double amplitude, const double *power);
+
+#endif

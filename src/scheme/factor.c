@@ -1,0 +1,68 @@
+/* From a set of users to H^+ = Q R, by way of H = L Q^T. H H^H is never formed, since that would
+ * square the condition number. */
+#include "scheme/plan.h"
+
+#include <string.h>
+
+static void sort_by_place(const vp_setup *setup, const int *users, size_t count, int *order) {
+    for (size_t i = 0; i < count; i++) {
+        size_t j = i;
+        for (; j > 0 && setup->place[order[j - 1]] > setup->place[users[i]]; j--)
+            order[j] = order[j - 1];
+        order[j] = users[i];
+    }
+}
+
+static void lay_out(vp_plan *plan, vp_layout layout) {
+    const size_t m = plan->served;
+    for (size_t i = 0; i < m; i++)
+        for (size_t part = 0; part < 2; part++)
+            plan->stream[layout == VP_LAYOUT_STACKED ? part * m + i : 2 * i + part] =
+                2 * (size_t)plan->order[m - 1 - i] + part;
+}
+
+/* Re(h x) = Re h Re x - Im h Im x, and Im(h x) = Im h Re x + Re h Im x. */
+static void copy_stream_row(const vp_planner *planner, size_t stream, double *row) {
+    const size_t width = 2 * planner->setup.options.antennas;
+    const double *h = planner->channel + stream / 2 * width;
+    for (size_t i = 0; i < width; i += 2) {
+        row[i] = stream % 2 ? h[i + 1] : h[i];
+        row[i + 1] = stream % 2 ? h[i] : -h[i + 1];
+    }
+}
+
+/* `directions` may be NULL. */
+static bool factor_streams(vp_planner *planner, const vp_plan *plan, double *directions) {
+    const size_t n = 2 * plan->served, width = 2 * planner->setup.options.antennas;
+    for (size_t i = 0; i < n; i++)
+        copy_stream_row(planner, plan->stream[n - 1 - i], planner->rows + i * width);
+    vp_lq(n, width, planner->rows, planner->l, directions);
+    for (size_t i = 0; directions && i < n / 2; i++)
+        vp_exchange(width, directions + i * width, directions + (n - 1 - i) * width);
+    vp_invert_lower(n, planner->l, planner->inverse);
+    const double limit = vp_dependence_limit(planner->setup.options.precision);
+    const size_t dependent = vp_find_dependent_row(n, planner->l, planner->inverse, limit);
+    if (dependent < n)
+        planner->dependent_user = (int)(plan->stream[n - 1 - dependent] / 2);
+    return dependent == n;
+}
+
+bool vp_plan_factor(vp_planner *planner, vp_plan *plan, const int *users, size_t count) {
+    const vp_setup *setup = &planner->setup;
+    for (size_t i = 0; i < count; i++) {
+        planner->dependent_user = users[i];
+        if (planner->strength[users[i]] == 0)
+            return false;
+    }
+    plan->served = count;
+    memcpy(plan->qam, setup->qam, setup->options.users * sizeof *plan->qam);
+    sort_by_place(setup, users, count, plan->order);
+    if (setup->options.order == VP_ORDER_MSE && count > 1) {
+        lay_out(plan, VP_LAYOUT_INTERLEAVED);
+        if (!factor_streams(planner, plan, NULL))
+            return false;
+        vp_order_by_mse(planner, plan);
+    }
+    lay_out(plan, setup->options.layout);
+    return factor_streams(planner, plan, plan->directions);
+}

@@ -1,0 +1,71 @@
+/* The memory of planners and plans, and taking in a channel. */
+#include "scheme/plan.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+#include <inttypes.h>
+
+void vp_planner_reserve(vp_planner *planner, vp_pool *pool) {
+    vp_setup *setup = &planner->setup;
+    const size_t users = setup->options.users, width = 2 * setup->options.antennas;
+    const size_t n = 2 * setup->max_served;
+    vp_setup_reserve(setup, pool);
+    planner->channel = VP_TAKE(pool, users * width, double);
+    planner->strength = VP_TAKE(pool, users, double);
+    planner->l = VP_TAKE(pool, n * n, double);
+    planner->inverse = VP_TAKE(pool, n * n, double);
+    planner->rows = VP_TAKE(pool, n * width, double);
+    planner->columns = VP_TAKE(pool, n * n, double);
+    planner->norms = VP_TAKE(pool, n, double);
+    planner->image = VP_TAKE(pool, n, double);
+    planner->found = VP_TAKE(pool, n, double);
+    vp_searcher_reserve(&planner->searcher, &setup->search, n, pool);
+    if (setup->scheme.reduction != VP_REDUCTION_NONE)
+        vp_reducer_reserve(&planner->reducer, 1, n, setup->search.max_nodes, pool);
+}
+
+void vp_plan_reserve(vp_plan *plan, const vp_setup *setup, vp_pool *pool) {
+    const size_t n = 2 * setup->max_served;
+    plan->order = VP_TAKE(pool, setup->max_served, int);
+    plan->stream = VP_TAKE(pool, n, size_t);
+    plan->qam = VP_TAKE(pool, setup->options.users, int);
+    plan->d = VP_TAKE(pool, n, double);
+    plan->directions = VP_TAKE(pool, n * 2 * setup->options.antennas, double);
+    vp_layers_reserve(&plan->layers, n, pool);
+    if (setup->scheme.reduction != VP_REDUCTION_NONE) {
+        vp_layers_reserve(&plan->reduced, n, pool);
+        vp_transform_reserve(&plan->transform, n, pool);
+    }
+}
+
+vp_status vp_planner_load(vp_planner *planner, const void *channel, uint64_t number,
+                          vp_error *error) {
+    const vp_options *options = &planner->setup.options;
+    const size_t width = 2 * options->antennas, entries = options->users * width;
+    double peak = 0;
+    for (size_t i = 0; i < entries; i++) {
+        const double value = planner->channel[i] = vp_read_real(options->precision, channel, i);
+        if (vp_flaw(value))
+            return VP_FAIL(error, VP_ERROR_DATA,
+                           "channel %" PRIu64 ": the entry of user %zu, antenna %zu is %s", number,
+                           i / width, i % width / 2, vp_flaw(value));
+        peak = fabs(value) > peak ? fabs(value) : peak;
+    }
+    const bool silent = peak < 1 / VP_MAGNITUDE_RANGE;
+    planner->number = number;
+    planner->scale = silent ? 1 : ldexp(1, ilogb(peak));
+    const double factor = silent ? 0 : 1 / planner->scale;
+    for (size_t i = 0; i < entries; i++)
+        planner->channel[i] *= factor;
+    for (size_t k = 0; k < options->users; k++) {
+        const double *row = planner->channel + k * width;
+        const double strength = vp_dot(width, row, row);
+        planner->strength[k] = strength * vp_square(VP_MAX_GAIN_SPREAD) < 1 ? 0 : strength;
+    }
+    return VP_OK;
+}
+
+double vp_planner_amplitude(const vp_planner *planner, double power_db) {
+    return pow(10, power_db / 20) * planner->scale;
+}

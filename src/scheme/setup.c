@@ -1,0 +1,195 @@
+#include "scheme/setup.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "base/sized.h"
+#include "lattice/reducer.h"
+#include "vpkit/modem.h"
+
+#include <inttypes.h>
+
+#define MAX_WEIGHT_RATIO 1e12
+
+static const vp_options defaults = {
+    .size = sizeof defaults,
+    .scheme = "thp-d",
+    .power_db = 30,
+    .survivors = VP_DEFAULT_SURVIVORS,
+    .children = VP_DEFAULT_CHILDREN,
+    .depth = VP_DEFAULT_DEPTH,
+    .width = VP_DEFAULT_WIDTH,
+    .delta = VP_DEFAULT_DELTA,
+    .max_nodes = 1000000,
+    .max_subsets = 100000,
+    .samples = 1000,
+    .seed = 1,
+};
+
+void vp_options_init(vp_options *options, size_t size) {
+    vp_sized_init(options, size, &defaults);
+}
+
+vp_status vp_check_power(double power_db, vp_error *error) {
+    if (!(fabs(power_db) <= VP_MAX_POWER_DB))
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "the power is %g dB, but must be from %d to %d dB",
+                       power_db, -VP_MAX_POWER_DB, VP_MAX_POWER_DB);
+    return VP_OK;
+}
+
+static vp_status check_sizes(const vp_options *options, vp_error *error) {
+    const size_t users = options->users, antennas = options->antennas;
+    if (users == 0 || antennas == 0)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "a channel needs at least one user and one antenna");
+    if (users > VP_MAX_USERS)
+        return VP_FAIL(error, VP_ERROR_LIMIT, "%zu users exceed the limit of %d", users,
+                       VP_MAX_USERS);
+    if (antennas > VP_MAX_ANTENNAS)
+        return VP_FAIL(error, VP_ERROR_LIMIT, "%zu antennas exceed the limit of %d", antennas,
+                       VP_MAX_ANTENNAS);
+    if (vp_min_size(users, antennas) > VP_MAX_SERVED_USERS)
+        return VP_FAIL(error, VP_ERROR_LIMIT,
+                       "%zu users on %zu antennas exceed the limit of %d served users", users,
+                       antennas, VP_MAX_SERVED_USERS);
+    return VP_OK;
+}
+
+static vp_status check_choices(const vp_options *options, const vp_scheme *scheme,
+                               vp_error *error) {
+    if ((unsigned)options->precision > VP_PRECISION_SINGLE ||
+        (unsigned)options->layout > VP_LAYOUT_STACKED ||
+        (unsigned)options->order > VP_ORDER_EXPLICIT ||
+        (unsigned)options->select > VP_SELECT_EXHAUSTIVE ||
+        (unsigned)options->metric > VP_METRIC_HSNR)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "precision, layout, order, select or metric is not a value of its enum");
+    if (options->samples < 2 || options->samples > UINT32_MAX)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "samples must be from 2 to %" PRIu32, UINT32_MAX);
+    if (options->dither && scheme->search != VP_SEARCH_RO && scheme->search != VP_SEARCH_NP)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "dither is an option of ro and np, not of %s",
+                       scheme->name);
+    return VP_OK;
+}
+
+static vp_status check_order(const vp_options *options, vp_error *error) {
+    const int *order = options->explicit_order;
+    if ((options->order == VP_ORDER_EXPLICIT) != (order != NULL))
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "explicit_order and VP_ORDER_EXPLICIT must be set together");
+    bool listed[VP_MAX_USERS] = {false};
+    for (size_t i = 0; order && i < options->users; i++) {
+        if (order[i] < 0 || (size_t)order[i] >= options->users)
+            return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                           "the order names user %d, but the users are 0 to %zu", order[i],
+                           options->users - 1);
+        if (listed[order[i]])
+            return VP_FAIL(error, VP_ERROR_ARGUMENT, "the order names user %d twice", order[i]);
+        listed[order[i]] = true;
+    }
+    return VP_OK;
+}
+
+static double heaviest_weight(const vp_options *options) {
+    double heaviest = 0;
+    for (size_t k = 0; k < options->users; k++)
+        heaviest = fmax(heaviest, options->weights[k]);
+    return heaviest;
+}
+
+static vp_status check_weights(const vp_options *options, vp_error *error) {
+    if (!options->weights)
+        return VP_OK;
+    for (size_t k = 0; k < options->users; k++)
+        if (!(options->weights[k] >= 0 && isfinite(options->weights[k])))
+            return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                           "the weight of user %zu is %g, but must be finite and not negative", k,
+                           options->weights[k]);
+    const double heaviest = heaviest_weight(options);
+    if (heaviest == 0)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "at least one weight must be above 0");
+    for (size_t k = 0; k < options->users; k++)
+        if (options->weights[k] > 0 && heaviest / options->weights[k] > MAX_WEIGHT_RATIO)
+            return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                           "the weight of user %zu is below 1e-12 of the largest; make it 0", k);
+    return VP_OK;
+}
+
+static int qam_of(const vp_options *options, size_t user) {
+    return options->user_qam ? options->user_qam[user] : options->qam;
+}
+
+static vp_status check_constellations(const vp_setup *setup, vp_error *error) {
+    for (size_t k = 0; k < setup->options.users; k++) {
+        const int qam = qam_of(&setup->options, k);
+        if (qam != VP_QAM_UNIFORM && !setup->adaptive && !vp_qam_levels(qam))
+            return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                           "there is no %d-QAM: the sizes are 4, 16, 64, 256 and 1024", qam);
+        if (qam != VP_QAM_UNIFORM && setup->options.metric == VP_METRIC_HSNR)
+            return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                           "the metric hsnr is for uniform symbols, since QAM saturates; use mi");
+    }
+    return VP_OK;
+}
+
+static vp_status check_subset_budget(const vp_setup *setup, vp_error *error) {
+    const vp_reference reference = setup->scheme.reference;
+    if (setup->options.select != VP_SELECT_EXHAUSTIVE || reference == VP_REFERENCE_DPC ||
+        reference == VP_REFERENCE_SU)
+        return VP_OK;
+    double subsets = 0, of_size = 1;
+    for (size_t size = 1; size <= setup->max_served; size++) {
+        of_size = of_size * (double)(setup->options.users - size + 1) / (double)size;
+        subsets += of_size;
+    }
+    if (subsets > (double)setup->options.max_subsets)
+        return VP_FAIL(error, VP_ERROR_LIMIT,
+                       "exhaustive selection would try %.6g subsets of users, over the budget of "
+                       "%" PRIu64 "; raise max-subsets, or select greedily",
+                       subsets, setup->options.max_subsets);
+    return VP_OK;
+}
+
+vp_status vp_setup_read(vp_setup *setup, const vp_options *options, vp_error *error) {
+    VP_REQUIRE(options, error);
+    *setup = (vp_setup){.options = defaults, .scheme = VP_SCHEME_INIT};
+    vp_options *own = &setup->options;
+    VP_TRY(vp_sized_read(own, options, VP_SIZE_THROUGH(vp_options, seed), error));
+    VP_TRY(vp_scheme_parse(own->scheme ? own->scheme : defaults.scheme, &setup->scheme, error));
+    setup->search =
+        (vp_search_spec){setup->scheme.search, own->survivors, own->children, own->depth,
+                         own->width,           own->lower,     own->upper,    own->max_nodes};
+    setup->max_served = vp_min_size(own->users, own->antennas);
+    setup->weighted = own->weights != NULL;
+    setup->adaptive = !own->user_qam && own->qam == VP_QAM_ADAPTIVE;
+    VP_TRY(check_sizes(own, error));
+    VP_TRY(check_choices(own, &setup->scheme, error));
+    VP_TRY(vp_check_power(own->power_db, error));
+    VP_TRY(check_order(own, error));
+    VP_TRY(check_weights(own, error));
+    VP_TRY(check_constellations(setup, error));
+    VP_TRY(check_subset_budget(setup, error));
+    VP_TRY(vp_search_check(&setup->search, 2 * setup->max_served, error));
+    VP_TRY(vp_reducer_check_delta(own->delta, 1, error));
+    return vp_isa_resolve(own->isa, &own->isa, error);
+}
+
+void vp_setup_reserve(vp_setup *setup, vp_pool *pool) {
+    const vp_options *options = &setup->options;
+    const size_t users = options->users;
+    setup->weight = VP_TAKE(pool, users, double);
+    setup->place = VP_TAKE(pool, users, int);
+    setup->qam = VP_TAKE(pool, users, int);
+    if (pool->failed)
+        return;
+    const bool has_symbols = setup->scheme.reference == VP_REFERENCE_NONE;
+    setup->adaptive = setup->adaptive && has_symbols;
+    const double heaviest = setup->weighted ? heaviest_weight(options) : 1;
+    double total = 0;
+    for (size_t k = 0; k < users; k++) {
+        total += setup->weight[k] = setup->weighted ? options->weights[k] / heaviest : 1;
+        setup->place[options->explicit_order ? (size_t)options->explicit_order[k] : k] = (int)k;
+        setup->qam[k] = has_symbols && !setup->adaptive ? qam_of(options, k) : VP_QAM_UNIFORM;
+    }
+    for (size_t k = 0; k < users; k++)
+        setup->weight[k] *= (double)users / total;
+}

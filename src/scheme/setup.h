@@ -1,0 +1,46 @@
+/* The caller's options: checked, completed and copied. */
+#ifndef VP_SCHEME_SETUP_H
+#define VP_SCHEME_SETUP_H
+
+#include "lattice/search.h"
+#include "vpkit/options.h"
+#include "vpkit/scheme.h"
+
+typedef struct vp_setup {
+    vp_options options; /* its pointers are void after creation: use the copies below */
+    vp_scheme scheme;
+    vp_search_spec search;
+    size_t max_served;
+    bool weighted;
+    double *weight; /* by user; they sum to K */
+    int *place;     /* by user: the position in a given or explicit order */
+    int *qam;       /* by user; adaptive users start from uniform symbols */
+    bool adaptive;
+} vp_setup;
+
+/* Checks the options. Allocates nothing, so a failure needs no cleaning up. */
+vp_status vp_setup_read(vp_setup *setup, const vp_options *options, vp_error *error);
+
+/* Copies the arrays that the options point to. */
+void vp_setup_reserve(vp_setup *setup, vp_pool *pool);
+
+vp_status vp_check_power(double power_db, vp_error *error);
+
+/* Entry `index` of an array of float or double. */
+static inline double vp_read_real(vp_precision precision, const void *array, size_t index) {
+    return precision == VP_PRECISION_SINGLE ? ((const float *)array)[index]
+                                            : ((const double *)array)[index];
+}
+
+static inline void vp_write_real(vp_precision precision, void *array, size_t index, double value) {
+    if (precision == VP_PRECISION_SINGLE)
+        ((float *)array)[index] = (float)value;
+    else
+        ((double *)array)[index] = value;
+}
+
+static inline size_t vp_complex_size(vp_precision precision) {
+    return 2 * (precision == VP_PRECISION_SINGLE ? sizeof(float) : sizeof(double));
+}
+
+#endif
