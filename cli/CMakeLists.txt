@@ -1,0 +1,13 @@
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET matio libzip zlib)
+find_package(OpenMP COMPONENTS C)
+
+file(GLOB sources CONFIGURE_DEPENDS *.c io/*.c)
+add_executable(vpkit ${sources})
+target_include_directories(vpkit PRIVATE .)
+target_compile_definitions(vpkit PRIVATE _XOPEN_SOURCE=700)
+target_link_libraries(vpkit PRIVATE vpkit_static PkgConfig::FORMATS)
+set_target_properties(vpkit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+if(OpenMP_C_FOUND)
+  target_link_libraries(vpkit PRIVATE OpenMP::OpenMP_C)
+endif()

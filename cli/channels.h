@@ -1,0 +1,41 @@
+/* The channels that --channel and its companions name, read one at a time. */
+#ifndef CLI_CHANNELS_H
+#define CLI_CHANNELS_H
+
+#include "io/input.h"
+#include "io/stack.h"
+#include "settings.h"
+
+#include <vpkit/options.h>
+
+typedef struct channel_file {
+    input source;
+    stack matrices;
+    size_t count, users, antennas;
+    double mean_power; /* of an entry */
+} channel_file;
+
+/* Opens and checks the whole file, and says what it read. */
+channel_file *open_channels(const settings *given);
+void close_channels(channel_file *file);
+
+/* Writes one K x N matrix of interleaved float or double. Several threads may call it at once. */
+void read_channel(const channel_file *file, size_t index, vp_precision precision, void *matrix);
+
+static inline size_t real_size(vp_precision precision) {
+    return precision == VP_PRECISION_SINGLE ? sizeof(float) : sizeof(double);
+}
+
+static inline double load_real(vp_precision precision, const void *values, size_t index) {
+    return precision == VP_PRECISION_SINGLE ? ((const float *)values)[index]
+                                            : ((const double *)values)[index];
+}
+
+static inline void store_real(vp_precision precision, void *values, size_t index, double value) {
+    if (precision == VP_PRECISION_SINGLE)
+        ((float *)values)[index] = (float)value;
+    else
+        ((double *)values)[index] = value;
+}
+
+#endif

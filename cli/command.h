@@ -1,0 +1,43 @@
+/* What a command is, and how its line is read. */
+#ifndef CLI_COMMAND_H
+#define CLI_COMMAND_H
+
+#include "settings.h"
+
+/* Help that replaces an option's usual text in one command. */
+typedef struct special_help {
+    option_id id;
+    const char *text;
+} special_help;
+
+typedef struct command {
+    const char *name, *summary;
+    const char *usage, *description, *examples;
+    const option_id *options;  /* up to OPTION_COUNT */
+    const special_help *helps; /* up to one without text; may be NULL */
+    bool takes_operand;
+    void (*run)(const settings *given);
+} command;
+
+extern const command rate_command, precode_command, lattice_command, info_command;
+
+#define CHANNEL_OPTIONS OPT_CHANNEL, OPT_AXES
+#define SEARCH_OPTIONS                                                                             \
+    OPT_SURVIVORS, OPT_CHILDREN, OPT_DEPTH, OPT_WIDTH, OPT_LOWER, OPT_UPPER, OPT_DELTA,            \
+        OPT_MAX_NODES
+#define SCHEME_OPTIONS                                                                             \
+    OPT_SCHEME, OPT_POWER_DB, OPT_METRIC, OPT_QAM, OPT_ORDER, OPT_LAYOUT, OPT_SELECT, OPT_WEIGHTS, \
+        OPT_PRECISION, OPT_DITHER, SEARCH_OPTIONS, OPT_MAX_SUBSETS, OPT_SAMPLES, OPT_SEED,         \
+        OPT_THREADS
+#define SCHEME_LIST_HELP                                                                           \
+    "a list of SEARCH[-d|-dopt][-lll|-hkz] with the search ro, np,\nthp, kbest, fsd, box or sd, "  \
+    "and of the references zf, dpc,\nbound and su (default thp-d)"
+
+void allowed_options(const command *chosen, bool allowed[OPTION_COUNT]);
+
+/* Reads the words after the command's name. False if they asked for help, which is then printed. */
+bool read_command_line(const command *chosen, int argc, char **argv, settings *given);
+
+void print_help(const command *chosen);
+
+#endif

@@ -1,0 +1,62 @@
+/* vpkit info: what this build can do, or what a file holds. */
+#include "channels.h"
+#include "command.h"
+#include "table.h"
+
+#include <math.h>
+#include <vpkit/vpkit.h>
+
+static void describe_build(void) {
+    vp_isa chosen;
+    vp_error error;
+    require(vp_isa_resolve(VP_ISA_AUTO, &chosen, &error), &error);
+    printf("version           %s\ninstruction set   %s (available:", vp_version(),
+           vp_isa_name(chosen));
+    for (vp_isa isa = VP_ISA_PORTABLE; vp_isa_name(isa); isa++)
+        if (vp_isa_available(isa))
+            printf(" %s", vp_isa_name(isa));
+    puts("; VPKIT_ISA picks one)");
+#ifdef _OPENMP
+    puts("threads           OpenMP");
+#else
+    puts("threads           none");
+#endif
+    printf("searches          ro np thp kbest fsd box sd, each with [-d|-dopt][-lll|-hkz]\n"
+           "references        zf dpc bound su\n"
+           "limits            %d served users, %d candidates, %d antennas, lattices of %d "
+           "dimensions\n",
+           VP_MAX_SERVED_USERS, VP_MAX_USERS, VP_MAX_ANTENNAS, VP_MAX_LATTICE_RANK);
+}
+
+static void describe_file(const settings *given) {
+    channel_file *file = open_channels(given);
+    printf("%zu channel%s, %zu user%s, %zu antenna%s\nmean entry power %.1f dB\n", file->count,
+           plural(file->count), file->users, plural(file->users), file->antennas,
+           plural(file->antennas), 10 * log10(file->mean_power));
+    close_channels(file);
+}
+
+static void run_info(const settings *given) {
+    settings own = *given;
+    if (given->operand && given->value[OPT_CHANNEL])
+        die_of_usage("give the file once, with or without --channel");
+    if (given->operand)
+        own.value[OPT_CHANNEL] = given->operand;
+    if (own.value[OPT_CHANNEL])
+        describe_file(&own);
+    else
+        describe_build();
+}
+
+const command info_command = {
+    .name = "info",
+    .summary = "describe this build, or a channel file",
+    .usage = "[FILE[:VAR]] [OPTIONS]",
+    .description = "Without a file: the version, the instruction set in use, and the limits.\n"
+                   "With one: how the other commands would read it.",
+    .examples = "  vpkit info\n"
+                "  vpkit info examples/data/channels.mat\n",
+    .options = (const option_id[]){CHANNEL_OPTIONS, OPT_QUIET, OPTION_COUNT},
+    .takes_operand = true,
+    .run = run_info,
+};

@@ -1,0 +1,53 @@
+/* What a reader of one file format provides. */
+#ifndef CLI_IO_FORMAT_H
+#define CLI_IO_FORMAT_H
+
+#include "io/array.h"
+
+typedef struct file_bytes {
+    char *path;
+    unsigned char *bytes;
+    size_t size;
+    bool mapped;
+} file_bytes;
+
+bool open_bytes(const char *path, file_bytes *file, problem *why);
+void close_bytes(file_bytes *file);
+
+typedef struct catalog_entry {
+    char *name;
+    shape shape;
+    short_text type;
+    bool is_numeric, is_complex;
+    bool is_part; /* of another entry, as a matrix is of its cell array */
+} catalog_entry;
+
+typedef struct catalog {
+    catalog_entry *items;
+    size_t count;
+} catalog;
+
+/* Adds an entry with a copy of this name, and returns it to be filled in. */
+catalog_entry *add_variable(catalog *contents, const char *name);
+void free_catalog(catalog *contents);
+
+typedef struct file_format {
+    const char *name;
+    bool (*matches)(const file_bytes *file);
+    /* NULL for a format that holds one array without a name. */
+    bool (*list)(const file_bytes *file, catalog *contents, problem *why);
+    /* `name` is one that `list` gave for a numeric entry. The array may point into the file. */
+    bool (*load)(const file_bytes *file, const char *name, array *values, problem *why);
+} file_format;
+
+extern const file_format npy_format, mat_format, text_format;
+
+/* Reads the header of a .npy file of `size` bytes, of which the first `available` are at hand, and
+ * checks it against that size. Sets all of `values` but the pointers. */
+bool parse_npy_header(const unsigned char *bytes, size_t available, size_t size, array *values,
+                      bool *is_complex, size_t *header_size, problem *why);
+
+/* Checks that a MAT v5 or v7 file holds all that its tags claim. matio does not. */
+bool check_mat5(const file_bytes *file, problem *why);
+
+#endif

@@ -1,0 +1,31 @@
+/* An array seen as a stack of complex matrices, by way of a letter for each axis. */
+#ifndef CLI_IO_STACK_H
+#define CLI_IO_STACK_H
+
+#include "io/array.h"
+
+/* The axes that share a letter. They merge into one index, the earlier one slower. */
+typedef struct axis_group {
+    shape shape;
+    size_t stride[MAX_RANK];
+} axis_group;
+
+typedef struct stack {
+    element_type type;
+    const unsigned char *real, *imaginary;
+    axis_group batch, row, column; /* the letters b, k and n */
+    size_t count, rows, columns;
+    char letters[MAX_RANK + 1]; /* one for each axis, with "..." spelt out */
+} stack;
+
+const char *default_axes(const array *values);
+
+/* Whether the text could be the axes of any array. A letter before "..." repeats as needed. */
+bool check_axes(const char *axes, problem *why);
+
+bool view_as_stack(const array *values, const char *axes, stack *view, problem *why);
+
+/* Writes one row of one matrix as interleaved complex numbers. */
+void read_stack_row(const stack *view, size_t index, size_t row, double *values);
+
+#endif

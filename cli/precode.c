@@ -1,0 +1,239 @@
+/* vpkit precode: from channels and symbols to transmit signals. */
+#include "command.h"
+#include "io/output.h"
+#include "parallel.h"
+#include "progress.h"
+#include "scheme_options.h"
+#include "symbols.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A job takes up to one vector of channels, if their blocks are small. */
+enum { LARGEST_SLICE = 16, SLICE_ENTRIES = 1 << 18 };
+
+enum { SIGNAL, PERTURBATION, GAIN, SCALING, ORDER, RATE, QAM, DITHER, VARIABLES };
+
+typedef struct worker {
+    vp_precoder *precoder;
+    char *channels, *symbols;
+    double *row;
+    caveats seen;
+} worker;
+
+typedef struct precode_run {
+    channel_file *channels;
+    symbol_file *symbols;
+    vp_options options;
+    bool exact_power;
+    size_t threads, slice, first_job;
+    worker *workers;
+    output_variable outputs[VARIABLES];
+    double *powers; /* by channel: the mean over its block */
+} precode_run;
+
+static size_t complex_bytes(const precode_run *run, size_t rows, size_t columns) {
+    return 2 * rows * columns * real_size(run->options.precision);
+}
+
+static void *item(const precode_run *run, size_t variable, size_t channel) {
+    return output_item(&run->outputs[variable], channel);
+}
+
+/* Measures the block's power, and makes it exact if asked. Returns the factor on the signal. */
+static double normalize(const precode_run *run, size_t channel) {
+    const vp_precision precision = run->options.precision;
+    const size_t length = run->symbols->length, parts = 2 * run->options.antennas * length;
+    void *signal = item(run, SIGNAL, channel);
+    double power = 0;
+    for (size_t i = 0; i < parts; i++)
+        power += load_real(precision, signal, i) * load_real(precision, signal, i) / (double)length;
+    const bool adjust = run->exact_power && power > 0;
+    const double factor = adjust ? sqrt(pow(10, run->options.power_db / 10) / power) : 1;
+    for (size_t i = 0; adjust && i < parts; i++)
+        store_real(precision, signal, i, factor * load_real(precision, signal, i));
+    run->powers[channel] = power * factor * factor;
+    return factor;
+}
+
+static void store_link(const precode_run *run, size_t channel, const vp_link *link) {
+    double *gain = item(run, GAIN, channel), *d = item(run, SCALING, channel),
+           *rate = item(run, RATE, channel);
+    int64_t *order = item(run, ORDER, channel), *qam = item(run, QAM, channel);
+    const double factor = normalize(run, channel);
+    for (size_t stream = 0; stream < 2 * run->options.users; stream++) {
+        const size_t k = stream / 2;
+        gain[stream] = link->gain[stream] / factor;
+        d[stream] = link->d[stream];
+        order[k] = link->order[k];
+        qam[k] = link->qam[k];
+        if (gain[stream] > 0)
+            rate[k] += vp_stream_information(gain[stream] / sqrt(2), vp_qam_levels(link->qam[k]));
+    }
+}
+
+static vp_status precode_slice(void *context, size_t thread, size_t index, vp_error *error) {
+    const precode_run *run = context;
+    worker *own = &run->workers[thread];
+    const vp_options *options = &run->options;
+    const size_t first = (run->first_job + index) * run->slice, left = run->channels->count - first;
+    const size_t count = left < run->slice ? left : run->slice, length = run->symbols->length;
+    for (size_t i = 0; i < count; i++) {
+        read_channel(run->channels, first + i, options->precision,
+                     own->channels + i * complex_bytes(run, options->users, options->antennas));
+        read_symbols(run->symbols, first + i, options->precision, own->row,
+                     own->symbols + i * complex_bytes(run, options->users, length));
+    }
+    vp_precoder_number_from(own->precoder, first);
+    vp_status status = vp_precoder_set_channels(own->precoder, own->channels, count, error);
+    if (status == VP_OK)
+        status = vp_precoder_apply(own->precoder, own->symbols, length, item(run, SIGNAL, first),
+                                   item(run, PERTURBATION, first), error);
+    if (status == VP_OK && options->dither)
+        status = vp_precoder_get_dither(own->precoder, length, item(run, DITHER, first), error);
+    for (size_t i = 0; i < count && status == VP_OK; i++) {
+        vp_link link = VP_LINK_INIT;
+        status = vp_precoder_get_link(own->precoder, i, &link, error);
+        store_link(run, first + i, &link);
+        own->seen.fell_back += link.fell_back;
+        own->seen.budget_spent += link.budget_spent > 0;
+    }
+    return status;
+}
+
+static size_t output_count(const precode_run *run) {
+    return run->options.dither ? VARIABLES : DITHER;
+}
+
+static void prepare_outputs(precode_run *run) {
+    const size_t users = run->options.users, length = run->symbols->length;
+    const output_type signal =
+        run->options.precision == VP_PRECISION_SINGLE ? COMPLEX_SINGLE : COMPLEX_DOUBLE;
+    const output_variable outputs[VARIABLES] = {
+        [SIGNAL] = {.name = "x", signal, {2, {run->options.antennas, length}}},
+        [PERTURBATION] = {.name = "a", signal, {2, {users, length}}},
+        [GAIN] = {.name = "gain", REAL_DOUBLE, {2, {users, 2}}},
+        [SCALING] = {.name = "d", REAL_DOUBLE, {2, {users, 2}}},
+        [ORDER] = {.name = "order", INTEGER, {1, {users}}},
+        [RATE] = {.name = "rate", REAL_DOUBLE, {1, {users}}},
+        [QAM] = {.name = "qam", INTEGER, {1, {users}}},
+        [DITHER] = {.name = "dither", signal, {2, {users, length}}},
+    };
+    for (size_t i = 0; i < output_count(run); i++) {
+        run->outputs[i] = outputs[i];
+        allocate_output(&run->outputs[i], &run->channels->matrices.batch.shape);
+    }
+    run->powers = allocate(run->channels->count, sizeof(double));
+}
+
+static void hire_workers(precode_run *run) {
+    const vp_options *options = &run->options;
+    run->workers = allocate(run->threads, sizeof(worker));
+    for (worker *own = run->workers; own < run->workers + run->threads; own++) {
+        vp_error error;
+        require(vp_precoder_create(options, run->slice, &own->precoder, &error), &error);
+        own->channels = allocate(run->slice, complex_bytes(run, options->users, options->antennas));
+        own->symbols =
+            allocate(run->slice, complex_bytes(run, options->users, run->symbols->length));
+        own->row = allocate(2 * run->symbols->length, sizeof(double));
+    }
+}
+
+static void dismiss_workers(precode_run *run) {
+    caveats seen = {0};
+    for (worker *own = run->workers; own < run->workers + run->threads; own++) {
+        seen.fell_back += own->seen.fell_back;
+        seen.budget_spent += own->seen.budget_spent;
+        vp_precoder_destroy(own->precoder);
+        free(own->channels);
+        free(own->symbols);
+        free(own->row);
+    }
+    free(run->workers);
+    warn_of_caveats(run->options.scheme, seen, run->channels->count);
+}
+
+static void precode_file(precode_run *run, const settings *given) {
+    const size_t entries = run->options.users * (run->options.antennas + run->symbols->length);
+    run->slice = entries * LARGEST_SLICE <= SLICE_ENTRIES ? LARGEST_SLICE : 1;
+    const size_t jobs = (run->channels->count + run->slice - 1) / run->slice;
+    run->threads = threads_of(given, jobs);
+    hire_workers(run);
+    prepare_outputs(run);
+    progress meter = progress_start("precode", 0);
+    const size_t round = run->threads * (1 + jobs / (200 * run->threads));
+    for (run->first_job = 0; run->first_job < jobs; run->first_job += round) {
+        progress_update(&meter, (double)run->first_job / (double)jobs);
+        run_jobs(run->threads, jobs - run->first_job < round ? jobs - run->first_job : round,
+                 precode_slice, run);
+    }
+    progress_clear(&meter);
+    dismiss_workers(run);
+}
+
+static void summarise(const precode_run *run, const char *path) {
+    const size_t count = run->channels->count;
+    const double *rates = run->outputs[RATE].data;
+    double power = 0, rate = 0;
+    for (size_t i = 0; i < count; i++)
+        power += run->powers[i] / (double)count;
+    for (size_t i = 0; i < count * run->options.users; i++)
+        rate += rates[i] / (double)count;
+    note("%s: %s with a measured mean power of %.2f dB carries %.4f bits per channel use", path,
+         run->options.scheme, 10 * log10(power), rate);
+}
+
+static void run_precode(const settings *given) {
+    const scheme_list schemes = schemes_of(given);
+    if (schemes.count != 1)
+        die_of_usage("precode takes one scheme, not %zu", schemes.count);
+    const char *path = required_text(given, OPT_OUT);
+    required_text(given, OPT_SYMBOLS);
+    check_array_path(path);
+    precode_run run = {.exact_power = choice_of(given, OPT_NORMALIZE, "mean|block") == 1};
+    run.channels = open_channels(given);
+    run.symbols = open_symbols(given, run.channels);
+    check_output_path(path);
+    run.options = scheme_options_of(given, run.channels->users, run.channels->antennas);
+    run.options.scheme = schemes.items[0].name;
+    run.options.power_db = number_of(given, OPT_POWER_DB, run.options.power_db);
+    precode_file(&run, given);
+    write_arrays(path, run.outputs, output_count(&run));
+    summarise(&run, path);
+    for (size_t i = 0; i < VARIABLES; i++)
+        free(run.outputs[i].data);
+    free(run.powers);
+    free(schemes.items);
+    free_scheme_options(&run.options);
+    close_symbols(run.symbols);
+    close_channels(run.channels);
+}
+
+const command precode_command = {
+    .name = "precode",
+    .summary = "turn symbols into transmit signals",
+    .usage = "--channel FILE --symbols FILE -o FILE [OPTIONS]",
+    .description =
+        "Precodes T symbols for each of K users on N antennas. Symbols have real and\n"
+        "imaginary parts in [-0.5, 0.5). Without noise, Mod(gain * (H x)) gives them back,\n"
+        "part by part, where Mod(z) = z - floor(z + 0.5). The output holds, for each channel:\n"
+        "  x       N x T   the transmit signal\n"
+        "  a       K x T   the perturbation\n"
+        "  gain    K x 2   the receivers' factors for Re and Im; 0 for a user not served\n"
+        "  d       K x 2   the scaling\n"
+        "  order   K       the users from first encoded to last, counted from 0, then -1\n"
+        "  rate    K       the mutual information in bits per channel use\n"
+        "  qam     K       the constellation that power and rate assume; 0 for uniform\n"
+        "  dither  K x T   with --dither: what receivers subtract before Mod\n"
+        "The batch axes come first in .npz, and last in .mat.",
+    .examples = "  vpkit precode --channel examples/data/channels.npy --symbols "
+                "examples/data/symbols.npy --qam 16 -o out.npz\n"
+                "  vpkit precode --channel examples/data/channels.mat --symbols "
+                "examples/data/symbols.npy --scheme sd-d -o out.mat\n",
+    .options = (const option_id[]){CHANNEL_OPTIONS, OPT_SYMBOLS, SCHEME_OPTIONS, OPT_NORMALIZE,
+                                   OPT_OUT, OPT_QUIET, OPTION_COUNT},
+    .helps = (const special_help[]){{OPT_OUT, "the .npz or .mat file to write"},
+                                    {OPT_METRIC, "what selection maximises: mi (default) or hsnr"},
+                                    {0}},
+    .run = run_precode,
+};

@@ -1,0 +1,15 @@
+/* Parsers and readers do not end the program: they return false and say why. */
+#ifndef CLI_PROBLEM_H
+#define CLI_PROBLEM_H
+
+#include "report.h"
+
+#include <stdio.h>
+
+typedef struct problem {
+    char text[2048];
+} problem;
+
+#define FAIL(why, ...) (snprintf((why)->text, sizeof(why)->text, __VA_ARGS__), false)
+
+#endif

@@ -1,0 +1,68 @@
+#include "range.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool make_room(number_list *list, double added, problem *why) {
+    if (!((double)list->count + added <= MAX_LIST_LENGTH))
+        return FAIL(why, "the list exceeds the limit of %d values", MAX_LIST_LENGTH);
+    list->values = reallocate(list->values, list->count + (size_t)added, sizeof(double));
+    return true;
+}
+
+/* 0:0.1:1 should hold 0.3, not 0.30000000000000004. */
+static double tidy(double value, double step) {
+    char text[32];
+    snprintf(text, sizeof text, "%.14g", value);
+    return fabs(value) < 1e-9 * fabs(step) ? 0 : strtod(text, NULL);
+}
+
+static bool add_range(number_list *list, double start, double step, double stop, problem *why) {
+    if (!isfinite(start) || !isfinite(step) || !isfinite(stop) || step == 0)
+        return FAIL(why, "a range needs finite numbers and a step other than 0");
+    const double count = floor((stop - start) / step + 1e-9) + 1;
+    if (count < 1)
+        return FAIL(why, "the range %g:%g:%g is empty; it is written start:step:stop", start, step,
+                    stop);
+    if (!make_room(list, count, why))
+        return false;
+    for (size_t i = 0; i < (size_t)count; i++)
+        list->values[list->count++] = tidy(start + (double)i * step, step);
+    return true;
+}
+
+/* Reads one item, and leaves the cursor on the comma or the end that follows it. */
+static bool add_item(const char **cursor, number_list *list, problem *why) {
+    const char *item = *cursor;
+    const int length = (int)strcspn(item, ",");
+    double part[3];
+    for (size_t parts = 1; parts <= 3; parts++) {
+        char *end = NULL;
+        part[parts - 1] = strtod(*cursor, &end);
+        if (end == *cursor || isnan(part[parts - 1]))
+            break;
+        *cursor = end + strspn(end, " ");
+        if (*cursor == item + length && parts > 1)
+            return add_range(list, part[0], parts == 3 ? part[1] : 1, part[parts - 1], why);
+        if (*cursor == item + length) {
+            if (!make_room(list, 1, why))
+                return false;
+            list->values[list->count++] = part[0];
+            return true;
+        }
+        if (*(*cursor)++ != ':')
+            break;
+    }
+    return FAIL(why, "'%.*s' is neither a number nor a range start:step:stop",
+                length < 60 ? length : 60, item);
+}
+
+bool parse_numbers(const char *text, number_list *list, problem *why) {
+    *list = (number_list){0};
+    do {
+        if (!add_item(&text, list, why))
+            return false;
+    } while (*text++ == ',');
+    return true;
+}

@@ -1,0 +1,17 @@
+/* Lists of numbers as users type them: 0,10 or 0:5:40, or both, as in -10,0:5:20. */
+#ifndef CLI_RANGE_H
+#define CLI_RANGE_H
+
+#include "problem.h"
+
+enum { MAX_LIST_LENGTH = 100000 };
+
+typedef struct number_list {
+    double *values; /* the caller frees them, also after a failure */
+    size_t count;
+} number_list;
+
+/* No list is empty, and none holds NaN. Infinity is allowed outside ranges. */
+bool parse_numbers(const char *text, number_list *list, problem *why);
+
+#endif

@@ -1,0 +1,121 @@
+/* vpkit rate: the rates of schemes on a file of channels. */
+#include "channels.h"
+#include "command.h"
+#include "parallel.h"
+#include "progress.h"
+#include "rate_results.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Results are held for one slice of the file at a time, of about this many numbers. */
+enum { SLICE_NUMBERS = 1 << 18 };
+
+typedef struct rate_run {
+    const channel_file *file;
+    rate_results results;
+    size_t threads, first;
+    vp_rater **raters; /* by thread, then scheme */
+    char *matrices;    /* by thread */
+    double *slice;     /* by channel, then as rate_results has it */
+} rate_run;
+
+static size_t matrix_bytes(const channel_file *file) {
+    return 2 * file->users * file->antennas * sizeof(double);
+}
+
+static vp_status rate_channel(void *context, size_t thread, size_t index, vp_error *error) {
+    const rate_run *run = context;
+    const rate_results *results = &run->results;
+    void *matrix = run->matrices + thread * matrix_bytes(run->file);
+    read_channel(run->file, run->first + index, results->options.precision, matrix);
+    for (size_t s = 0; s < results->schemes.count; s++) {
+        vp_rater *rater = run->raters[thread * results->schemes.count + s];
+        vp_status status = vp_rater_set_channel(rater, matrix, run->first + index, error);
+        for (size_t p = 0; p < results->powers.count && status == VP_OK; p++) {
+            vp_rate rate = VP_RATE_INIT;
+            status = vp_rater_evaluate(rater, results->powers.values[p], &rate, error);
+            if (status == VP_OK)
+                pack_rate(results, &rate, s, p, run->slice + index * numbers_per_channel(results));
+        }
+        if (status != VP_OK)
+            return status;
+    }
+    return VP_OK;
+}
+
+static void create_raters(rate_run *run) {
+    const scheme_list *schemes = &run->results.schemes;
+    vp_options options = run->results.options;
+    run->raters = allocate(run->threads * schemes->count, sizeof(vp_rater *));
+    for (size_t i = 0; i < run->threads * schemes->count; i++) {
+        vp_error error;
+        options.scheme = schemes->items[i % schemes->count].name;
+        require(vp_rater_create(&options, &run->raters[i], &error), &error);
+    }
+}
+
+static void rate_file(rate_run *run) {
+    const size_t count = run->file->count, numbers = numbers_per_channel(&run->results);
+    const size_t capacity = SLICE_NUMBERS / numbers + run->threads;
+    run->slice = allocate(capacity, numbers * sizeof(double));
+    progress meter = progress_start("rate", 0);
+    for (size_t size = run->threads; run->first < count;) {
+        size = size < count - run->first ? size : count - run->first;
+        const double start = seconds_now();
+        run_jobs(run->threads, size, rate_channel, run);
+        if (run->results.out.format != FORMAT_TABLE)
+            progress_clear(&meter);
+        for (size_t i = 0; i < size; i++)
+            add_channel_rates(&run->results, run->slice + i * numbers);
+        run->first += size;
+        progress_update(&meter, (double)run->first / (double)count);
+        if (seconds_now() - start < 0.2 && 2 * size <= capacity)
+            size *= 2;
+    }
+    progress_clear(&meter);
+    free(run->slice);
+}
+
+static void run_rate(const settings *given) {
+    rate_run run = {.results = {.schemes = schemes_of(given),
+                                .powers = numbers_of(given, OPT_POWER_DB, "30"),
+                                .out = {.stream = stdout, .format = format_of(given)}}};
+    channel_file *file = open_channels(given);
+    run.file = file;
+    run.results.options = scheme_options_of(given, file->users, file->antennas);
+    run.threads = threads_of(given, file->count);
+    run.matrices = allocate(run.threads, matrix_bytes(file));
+    create_raters(&run);
+    start_rate_results(&run.results);
+    rate_file(&run);
+    finish_rate_results(&run.results, given);
+    for (size_t i = 0; i < run.threads * run.results.schemes.count; i++)
+        vp_rater_destroy(run.raters[i]);
+    free(run.raters);
+    free(run.matrices);
+    free_rate_results(&run.results);
+    close_channels(file);
+}
+
+const command rate_command = {
+    .name = "rate",
+    .summary = "compare the rates of schemes on your channels",
+    .usage = "--channel FILE [OPTIONS]",
+    .description =
+        "Sum rates in bits per channel use for y = H x + n, where H is users x antennas.\n"
+        "The table has the means over the file. CSV and JSON have a row for each channel,\n"
+        "scheme and power, with each user's rate.",
+    .examples =
+        "  vpkit rate --channel examples/data/channels.npy --scheme zf,thp-d,sd-d,dpc --power-db "
+        "0:10:40\n"
+        "  vpkit rate --channel examples/data/channels.mat --qam 64 --select greedy --format csv\n",
+    .options = (const option_id[]){CHANNEL_OPTIONS, SCHEME_OPTIONS, OPT_PER_USER, OPT_FORMAT,
+                                   OPT_QUIET, OPTION_COUNT},
+    .helps = (const special_help[]){{OPT_SCHEME, SCHEME_LIST_HELP},
+                                    {OPT_POWER_DB,
+                                     "transmit powers, as a list or start:step:stop (default 30)"},
+                                    {0}},
+    .run = run_rate,
+};

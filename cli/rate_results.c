@@ -1,0 +1,146 @@
+#include "rate_results.h"
+
+#include "table.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The numbers of one result. Each user's rate follows them, and then each user's constellation. */
+enum {
+    SUM_RATE,
+    STANDARD_ERROR,
+    WEIGHTED_SUM_RATE,
+    SERVED,
+    ENERGY,
+    ENERGY_ERROR,
+    MEAN_NODES,
+    FELL_BACK,
+    BUDGET_SPENT,
+    USER_RATES
+};
+
+static size_t offset_of(const rate_results *results, size_t scheme, size_t power) {
+    return (scheme * results->powers.count + power) * (USER_RATES + 2 * results->options.users);
+}
+
+size_t numbers_per_channel(const rate_results *results) {
+    return offset_of(results, results->schemes.count, 0);
+}
+
+void pack_rate(const rate_results *results, const vp_rate *rate, size_t scheme, size_t power,
+               double *numbers) {
+    const size_t users = results->options.users;
+    numbers += offset_of(results, scheme, power);
+    numbers[SUM_RATE] = rate->sum_rate;
+    numbers[STANDARD_ERROR] = rate->standard_error;
+    numbers[WEIGHTED_SUM_RATE] = rate->weighted_sum_rate;
+    numbers[SERVED] = (double)rate->served;
+    numbers[ENERGY] = rate->energy;
+    numbers[ENERGY_ERROR] = rate->energy_error;
+    numbers[MEAN_NODES] = rate->mean_nodes;
+    numbers[FELL_BACK] = rate->fell_back;
+    numbers[BUDGET_SPENT] = (double)rate->budget_spent;
+    for (size_t k = 0; k < users; k++) {
+        numbers[USER_RATES + k] = rate->user_rates[k];
+        numbers[USER_RATES + users + k] = rate->qam[k];
+    }
+}
+
+void start_rate_results(rate_results *results) {
+    results->sums = allocate(numbers_per_channel(results), sizeof(double));
+    results->seen = allocate(results->schemes.count, sizeof(caveats));
+}
+
+static void write_record(rate_results *results, size_t scheme, size_t power,
+                         const double *numbers) {
+    records *out = &results->out;
+    const size_t users = results->options.users;
+    record_number(out, "channel", (double)results->channels);
+    record_text(out, "scheme", results->schemes.items[scheme].name);
+    record_number(out, "power_db", results->powers.values[power]);
+    record_number(out, "sum_rate", numbers[SUM_RATE]);
+    record_number(out, "sum_rate_stderr", numbers[STANDARD_ERROR]);
+    if (results->options.weights)
+        record_number(out, "weighted_sum_rate", numbers[WEIGHTED_SUM_RATE]);
+    record_number(out, "served", numbers[SERVED]);
+    record_number(out, "energy", numbers[ENERGY]);
+    record_number(out, "energy_stderr", numbers[ENERGY_ERROR]);
+    record_number(out, "mean_nodes", numbers[MEAN_NODES]);
+    record_number(out, "budget_spent", numbers[BUDGET_SPENT]);
+    if (results->options.qam == VP_QAM_ADAPTIVE)
+        record_numbers(out, "qam", numbers + USER_RATES + users, users, users);
+    record_numbers(out, "rate", numbers + USER_RATES, users, users);
+    end_record(out);
+}
+
+void add_channel_rates(rate_results *results, const double *numbers) {
+    for (size_t s = 0; s < results->schemes.count; s++) {
+        bool fell_back = false, budget_spent = false;
+        for (size_t p = 0; p < results->powers.count; p++) {
+            const double *own = numbers + offset_of(results, s, p);
+            double *sums = results->sums + offset_of(results, s, p);
+            for (size_t i = 0; i < USER_RATES + results->options.users; i++)
+                sums[i] += i == STANDARD_ERROR ? own[i] * own[i] : own[i];
+            fell_back |= own[FELL_BACK] != 0;
+            budget_spent |= own[BUDGET_SPENT] != 0;
+            if (results->out.format != FORMAT_TABLE)
+                write_record(results, s, p, own);
+        }
+        results->seen[s].fell_back += fell_back;
+        results->seen[s].budget_spent += budget_spent;
+    }
+    results->channels++;
+}
+
+static void print_means(const rate_results *results, size_t field) {
+    table sheet = {0};
+    table_cell(&sheet, "power_db");
+    for (size_t s = 0; s < results->schemes.count; s++)
+        table_cell(&sheet, "%s", results->schemes.items[s].name);
+    table_end_header(&sheet);
+    for (size_t p = 0; p < results->powers.count; p++) {
+        table_cell(&sheet, "%g", results->powers.values[p]);
+        for (size_t s = 0; s < results->schemes.count; s++) {
+            const double *sums = results->sums + offset_of(results, s, p);
+            const double mean = sums[field] / (double)results->channels;
+            if (field == SUM_RATE && sums[STANDARD_ERROR] > 0)
+                table_cell(&sheet, "%.4f +- %.4f", mean,
+                           sqrt(sums[STANDARD_ERROR]) / (double)results->channels);
+            else
+                table_cell(&sheet, "%.4f", mean);
+        }
+    }
+    table_print(&sheet, stdout);
+}
+
+static void print_tables(const rate_results *results, bool per_user) {
+    printf("Mean sum rate in bits per channel use (%s)\n",
+           results->options.metric == VP_METRIC_HSNR ? "high-SNR asymptote" : "mutual information");
+    print_means(results, SUM_RATE);
+    if (results->options.weights) {
+        puts("\nMean weighted sum rate");
+        print_means(results, WEIGHTED_SUM_RATE);
+    }
+    for (size_t k = 0; per_user && k < results->options.users; k++) {
+        printf("\nMean rate of user %zu\n", k);
+        print_means(results, USER_RATES + k);
+    }
+}
+
+void finish_rate_results(rate_results *results, const settings *given) {
+    if (results->out.format == FORMAT_TABLE)
+        print_tables(results, given->value[OPT_PER_USER] != NULL);
+    else
+        end_records(&results->out);
+    fflush(stdout);
+    for (size_t s = 0; s < results->schemes.count; s++)
+        warn_of_caveats(results->schemes.items[s].name, results->seen[s], results->channels);
+}
+
+void free_rate_results(const rate_results *results) {
+    free_scheme_options(&results->options);
+    free(results->schemes.items);
+    free(results->powers.values);
+    free(results->sums);
+    free(results->seen);
+}

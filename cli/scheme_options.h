@@ -1,0 +1,28 @@
+/* From the settings to the library's options. */
+#ifndef CLI_SCHEME_OPTIONS_H
+#define CLI_SCHEME_OPTIONS_H
+
+#include "settings.h"
+
+#include <vpkit/vpkit.h>
+
+typedef struct scheme_list {
+    vp_scheme *items; /* the caller frees them */
+    size_t count;
+} scheme_list;
+
+scheme_list schemes_of(const settings *given);
+
+/* Everything but the scheme and the power. */
+vp_options scheme_options_of(const settings *given, size_t users, size_t antennas);
+void free_scheme_options(const vp_options *options);
+
+/* Counts of what a user should be told about after a run. */
+typedef struct caveats {
+    uint64_t fell_back;    /* channels */
+    uint64_t budget_spent; /* channels */
+} caveats;
+
+void warn_of_caveats(const char *scheme, caveats seen, uint64_t channels);
+
+#endif

@@ -1,0 +1,129 @@
+#include "settings.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+const option_spec option_specs[OPTION_COUNT] = {
+#define OPTION(id, name, argument, help) {name, argument, help},
+#include "options.def"
+#undef OPTION
+};
+
+const char *required_text(const settings *given, option_id id) {
+    if (!given->value[id])
+        die_of_usage("--%s %s is needed", option_specs[id].name, option_specs[id].argument);
+    return given->value[id];
+}
+
+int choice_of(const settings *given, option_id id, const char *choices) {
+    const char *text = given->value[id], *choice = choices;
+    for (int index = 0; text; index++) {
+        const size_t length = strcspn(choice, "|");
+        if (length == strlen(text) && strncasecmp(text, choice, length) == 0)
+            return index;
+        if (choice[length] == '\0')
+            die_of_usage("--%s is '%s', but must be one of %s", option_specs[id].name, text,
+                         choices);
+        choice += length + 1;
+    }
+    return 0;
+}
+
+number_list numbers_of(const settings *given, option_id id, const char *fallback) {
+    number_list list;
+    problem why;
+    if (!parse_numbers(given->value[id] ? given->value[id] : fallback, &list, &why))
+        die_of_usage("--%s: %s", option_specs[id].name, why.text);
+    return list;
+}
+
+double number_of(const settings *given, option_id id, double fallback) {
+    if (!given->value[id])
+        return fallback;
+    const number_list list = numbers_of(given, id, NULL);
+    if (list.count != 1)
+        die_of_usage("--%s takes one number here, not %zu", option_specs[id].name, list.count);
+    const double value = list.values[0];
+    free(list.values);
+    return value;
+}
+
+static double whole(option_id id, double value, double least, double most) {
+    if (value != floor(value) || value < least || value > most)
+        die_of_usage("--%s: %.15g is not a whole number from %.0f to %.0f", option_specs[id].name,
+                     value, least, most);
+    return value;
+}
+
+uint64_t count_of(const settings *given, option_id id, uint64_t fallback) {
+    const char *text = given->value[id];
+    if (!text)
+        return fallback;
+    /* Plain digits skip the double, which would drop the last bits of a 64-bit seed. */
+    if (*text && text[strspn(text, "0123456789")] == '\0') {
+        errno = 0;
+        const uint64_t value = strtoull(text, NULL, 10);
+        if (errno == 0)
+            return value;
+    }
+    return (uint64_t)whole(id, number_of(given, id, 0), 0, 1e19);
+}
+
+int integer_of(const settings *given, option_id id, int fallback) {
+    return (int)whole(id, number_of(given, id, fallback), -INT_MAX, INT_MAX);
+}
+
+double *numbers_for_each(const settings *given, option_id id, size_t count, const char *thing) {
+    if (!given->value[id])
+        return NULL;
+    const number_list list = numbers_of(given, id, NULL);
+    if (list.count != count)
+        die_of_usage("--%s lists %zu value%s, but needs one for each of the %zu %s",
+                     option_specs[id].name, list.count, plural(list.count), count, thing);
+    return list.values;
+}
+
+int *integers_for_each(const settings *given, option_id id, size_t count, const char *thing) {
+    double *numbers = numbers_for_each(given, id, count, thing);
+    if (!numbers)
+        return NULL;
+    int *integers = allocate(count, sizeof *integers);
+    for (size_t i = 0; i < count; i++)
+        integers[i] = (int)whole(id, numbers[i], -INT_MAX, INT_MAX);
+    free(numbers);
+    return integers;
+}
+
+static size_t edit_distance(const char *typed, const char *name) {
+    size_t row[32] = {0};
+    const size_t length = strnlen(name, COUNT(row) - 1);
+    for (size_t j = 0; j <= length; j++)
+        row[j] = j;
+    for (; *typed && *typed != '='; typed++) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j <= length; j++) {
+            const size_t replaced = diagonal + (*typed != name[j - 1]);
+            const size_t gapped = 1 + (row[j] < row[j - 1] ? row[j] : row[j - 1]);
+            diagonal = row[j];
+            row[j] = replaced < gapped ? replaced : gapped;
+        }
+    }
+    return row[length];
+}
+
+const char *nearest_option(const char *name, const bool allowed[OPTION_COUNT]) {
+    const char *nearest = NULL;
+    size_t least = strcspn(name, "=") > 4 ? 4 : 2;
+    for (size_t id = 0; id < OPTION_COUNT; id++) {
+        const size_t distance = edit_distance(name, option_specs[id].name);
+        if (allowed[id] && distance < least) {
+            least = distance;
+            nearest = option_specs[id].name;
+        }
+    }
+    return nearest;
+}

@@ -1,0 +1,21 @@
+/* The symbols that --symbols names: a block for each channel, or one for all. */
+#ifndef CLI_SYMBOLS_H
+#define CLI_SYMBOLS_H
+
+#include "channels.h"
+
+typedef struct symbol_file {
+    input source;
+    stack blocks;
+    size_t length;
+} symbol_file;
+
+/* Opens the file, and checks its shape against the channels and its values against the interval. */
+symbol_file *open_symbols(const settings *given, const channel_file *channels);
+void close_symbols(symbol_file *file);
+
+/* Writes the K x T block of one channel. `row` is room for T complex doubles. */
+void read_symbols(const symbol_file *file, size_t channel, vp_precision precision, double *row,
+                  void *block);
+
+#endif
