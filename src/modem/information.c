@@ -50,9 +50,11 @@ static double uniform_information(double sigma) {
     const double variance = vp_square(sigma), q = exp(-2 * VP_PI * VP_PI * variance);
     if (!(sigma < ALMOST_FLAT_ABOVE))
         return q * q / VP_LN2;
-    /* The integrand is periodic, so the midpoint rule on M points errs by about
-     * exp(-2 pi^2 sigma^2 M - 1 / (8 sigma^2)). This M makes that 1e-15; symmetry halves it. */
-    const int points = 3 + (int)((35 - 1 / (8 * variance)) / (4 * VP_PI * VP_PI * variance));
+    /* The integrand is periodic, so the midpoint rule on M points errs by about exp(-2 pi^2 sigma^2
+     * M^2) within the bell and exp(-2 pi^2 sigma^2 M - 1 / (8 sigma^2)) where its tails meet. This
+     * M puts both near 1e-15; symmetry halves it. */
+    const double for_tails = (35 - 1 / (8 * variance)) / (4 * VP_PI * VP_PI * variance);
+    const int points = 3 + (int)fmax(0.7 / sigma, for_tails);
     double sum = 0;
     for (int i = 0; i < points; i++) {
         const double x = (i + 0.5) / (2 * points);

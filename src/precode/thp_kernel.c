@@ -41,7 +41,7 @@ VP_INLINE void add_term(strip at, vf sum[ROWS][WIDE], size_t first, const float 
 /* Adds the share of the first `count` places. `terms` holds w and then i w for each. */
 VP_INLINE void add_places(strip at, vf sum[ROWS][WIDE], const float *coefficients, size_t pitch,
                           const vf *terms, size_t count) {
-    for (size_t j = 0; j < count; j++, coefficients += pitch, terms += 2 * WIDE) {
+    for (size_t j = 0; j < count; j++, coefficients += pitch, terms += (size_t)2 * WIDE) {
         add_term(at, sum, 0, coefficients, terms);
         add_term(at, sum, 0, coefficients + 1, terms + WIDE);
     }

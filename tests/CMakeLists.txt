@@ -1,0 +1,47 @@
+add_executable(harness c/harness.c)
+target_link_libraries(harness PRIVATE vpkit_static)
+add_test(NAME harness COMMAND harness)
+
+enable_language(CXX)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(JUDGES REQUIRED IMPORTED_TARGET cmocka lapacke)
+pkg_check_modules(FPLLL REQUIRED IMPORTED_TARGET fplll)
+
+add_library(test_support STATIC c/support.c c/lattice_support.c)
+target_link_libraries(test_support PUBLIC vpkit_static PkgConfig::JUDGES)
+target_include_directories(test_support PUBLIC ../src)
+
+file(GLOB suites CONFIGURE_DEPENDS c/test_*.c)
+foreach(source IN LISTS suites)
+  get_filename_component(suite ${source} NAME_WE)
+  add_executable(${suite} ${source})
+  target_link_libraries(${suite} PRIVATE test_support)
+  add_test(NAME ${suite} COMMAND ${suite})
+endforeach()
+target_sources(test_closest PRIVATE c/fplll_judge.cpp)
+target_link_libraries(test_closest PRIVATE PkgConfig::FPLLL)
+target_link_options(test_real_time PRIVATE
+  -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc)
+
+# The first Python on the path is often not the one that the system's packages serve.
+find_program(PATH_PYTHON python3)
+foreach(candidate ${VPKIT_PYTHON} /usr/bin/python3 ${PATH_PYTHON})
+  execute_process(COMMAND ${candidate} -c "import pytest, numpy, scipy, h5py"
+    RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+  if(failed EQUAL 0)
+    set(python ${candidate})
+    break()
+  endif()
+endforeach()
+if(NOT python)
+  message(FATAL_ERROR "The tests need Python with pytest, NumPy, SciPy and h5py; VPKIT_PYTHON names one.")
+endif()
+
+file(GLOB suites CONFIGURE_DEPENDS cli/test_*.py)
+foreach(source IN LISTS suites)
+  get_filename_component(suite ${source} NAME_WE)
+  add_test(NAME cli_${suite} COMMAND ${python} -B -m pytest -q -p no:cacheprovider ${source})
+  set_tests_properties(cli_${suite} PROPERTIES
+    ENVIRONMENT "VPKIT_BUILD=${PROJECT_BINARY_DIR};VPKIT_SANITIZE=${VPKIT_SANITIZE}"
+    SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
+endforeach()

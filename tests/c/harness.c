@@ -1,0 +1,195 @@
+/* Checks every instruction set's kernels against the plain double code. It needs nothing but the
+ * library, so that it also runs cross-compiled under an emulator. */
+#include <vpkit/vpkit.h>
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define GUARD 777.0F
+
+typedef struct trial {
+    vp_options options;
+    size_t channels, length;
+    size_t offset; /* floats by which the buffers miss their alignment */
+} trial;
+
+/* The same numbers in both precisions. The floats end where their allocation ends, so that
+ * AddressSanitizer sees any access past them, and have a guard in front. */
+typedef struct twin {
+    float *block, *single;
+    double *wide;
+    size_t count;
+} twin;
+
+static twin make_twin(size_t complex_count, size_t offset) {
+    twin result = {malloc((2 * complex_count + offset + 1) * sizeof(float)), NULL,
+                   calloc(2 * complex_count, sizeof(double)), 2 * complex_count};
+    if (!result.block || !result.wide)
+        exit(EXIT_FAILURE);
+    for (size_t i = 0; i < result.count + offset + 1; i++)
+        result.block[i] = GUARD;
+    result.single = result.block + offset + 1;
+    return result;
+}
+
+static void fill(const twin *values, vp_purpose purpose, uint64_t number) {
+    vp_random_uniform((vp_draw){7, number, purpose, 0}, 0, values->count / 2, values->wide);
+    for (size_t i = 0; i < values->count; i++)
+        values->wide[i] = values->single[i] = (float)(0.999 * values->wide[i]);
+}
+
+static void require(vp_status status, const vp_error *error) {
+    if (status != VP_OK) {
+        printf("%s\n", error->message);
+        exit(EXIT_FAILURE);
+    }
+}
+
+enum { CHANNEL, SYMBOLS, SIGNAL, INTEGERS, TWINS };
+
+static vp_precoder *run(const trial *test, vp_precision precision, const twin data[TWINS]) {
+    vp_options options = test->options;
+    options.precision = precision;
+    options.isa = precision == VP_PRECISION_SINGLE ? options.isa : VP_ISA_PORTABLE;
+    void *at[TWINS];
+    for (size_t i = 0; i < TWINS; i++)
+        at[i] = precision == VP_PRECISION_SINGLE ? (void *)data[i].single : (void *)data[i].wide;
+    vp_precoder *precoder = NULL;
+    vp_error error;
+    require(vp_precoder_create(&options, test->channels, &precoder, &error), &error);
+    require(vp_precoder_set_channels(precoder, at[CHANNEL], test->channels, &error), &error);
+    require(
+        vp_precoder_apply(precoder, at[SYMBOLS], test->length, at[SIGNAL], at[INTEGERS], &error),
+        &error);
+    return precoder;
+}
+
+static const char *compare_links(const vp_precoder *single, const vp_precoder *wide, size_t channel,
+                                 size_t users) {
+    vp_link ours = VP_LINK_INIT, theirs = VP_LINK_INIT;
+    vp_error error;
+    require(vp_precoder_get_link(single, channel, &ours, &error), &error);
+    require(vp_precoder_get_link(wide, channel, &theirs, &error), &error);
+    if (ours.served != theirs.served || memcmp(ours.order, theirs.order, users * sizeof(int)) != 0)
+        return "the order differs";
+    for (size_t i = 0; i < 2 * users; i++)
+        if (!(fabs(ours.gain[i] - theirs.gain[i]) <= 1e-3 * theirs.gain[i]) ||
+            !(fabs(ours.d[i] - theirs.d[i]) <= 1e-3 * theirs.d[i]))
+            return "a gain differs";
+    return NULL;
+}
+
+/* The largest difference between the precisions in one vector of a block. */
+static double difference(const twin *values, const trial *test, size_t channel, size_t time) {
+    const size_t rows = values->count / 2 / test->length / test->channels;
+    double worst = 0;
+    for (size_t i = 0; i < 2 * rows; i++) {
+        const size_t at = 2 * ((channel * rows + i / 2) * test->length + time) + i % 2;
+        const double gap = fabs(values->single[at] - values->wide[at]);
+        worst = gap <= worst ? worst : isnan(gap) ? INFINITY : gap;
+    }
+    return worst;
+}
+
+/* A centre within rounding error of a half may go either way, which changes that whole vector. Such
+ * vectors are counted, and must be rare. */
+static const char *compare_blocks(const trial *test, const twin data[TWINS]) {
+    size_t turned = 0;
+    for (size_t channel = 0; channel < test->channels; channel++) {
+        for (size_t time = 0; time < test->length; time++) {
+            if (difference(&data[INTEGERS], test, channel, time) != 0)
+                turned++;
+            else if (difference(&data[SIGNAL], test, channel, time) > 1e-3)
+                return "the signal differs";
+        }
+    }
+    if (data[SIGNAL].single[-1] != GUARD || data[INTEGERS].single[-1] != GUARD)
+        return "memory before an output was written";
+    return turned > test->channels * test->length / 200 ? "the perturbation differs" : NULL;
+}
+
+/* A bad symbol must be found in whichever lane it lands. */
+static const char *plant_bad_symbols(vp_precoder *precoder, const trial *test,
+                                     const twin data[TWINS]) {
+    const float bad[] = {0.5F, -0.50001F, NAN, -NAN, INFINITY};
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
+        float *victim = data[SYMBOLS].single + (data[SYMBOLS].count - 1) * i / 4;
+        const float held = *victim;
+        *victim = bad[i];
+        const vp_status status = vp_precoder_apply(precoder, data[SYMBOLS].single, test->length,
+                                                   data[SIGNAL].single, NULL, NULL);
+        *victim = held;
+        if (status != VP_ERROR_DATA)
+            return "a bad symbol passed";
+    }
+    return NULL;
+}
+
+static const char *check(const trial *test, uint64_t number) {
+    const size_t users = test->options.users, antennas = test->options.antennas;
+    const twin data[TWINS] = {make_twin(test->channels * users * antennas, test->offset),
+                              make_twin(test->channels * users * test->length, test->offset),
+                              make_twin(test->channels * antennas * test->length, test->offset),
+                              make_twin(test->channels * users * test->length, test->offset)};
+    fill(&data[CHANNEL], VP_DRAW_CHANNEL, number);
+    fill(&data[SYMBOLS], VP_DRAW_SYMBOLS, number);
+    /* A silent user in the second channel must not disturb its neighbours in the lanes. */
+    for (size_t i = 0; test->channels > 1 && i < 2 * antennas; i++)
+        data[CHANNEL].wide[2 * users * antennas + i] =
+            data[CHANNEL].single[2 * users * antennas + i] = 0;
+    vp_precoder *single = run(test, VP_PRECISION_SINGLE, data),
+                *wide = run(test, VP_PRECISION_DOUBLE, data);
+    const char *fault = NULL;
+    for (size_t channel = 0; channel < test->channels && !fault; channel++)
+        fault = compare_links(single, wide, channel, users);
+    fault = fault ? fault : compare_blocks(test, data);
+    fault = fault ? fault : plant_bad_symbols(single, test, data);
+    vp_precoder_destroy(single);
+    vp_precoder_destroy(wide);
+    for (size_t i = 0; i < TWINS; i++) {
+        free(data[i].block);
+        free(data[i].wide);
+    }
+    return fault;
+}
+
+static trial make_trial(vp_isa isa, size_t number) {
+    static const size_t shapes[][2] = {{1, 1}, {1, 5}, {2, 2},  {3, 7},   {4, 4},  {5, 5},
+                                       {7, 9}, {8, 8}, {9, 17}, {16, 16}, {17, 33}};
+    static const size_t lengths[] = {1, 2, 3, 7, 8, 9, 23, 24, 25, 49, 168, 5, 12};
+    static const size_t channels[] = {1, 2, 5, 15, 16, 17, 33};
+    static const char *const schemes[] = {"thp-d", "thp-d", "thp"};
+    trial test = {
+        .channels = channels[number % 7], .length = lengths[number % 13], .offset = number % 5};
+    vp_options_init(&test.options, sizeof test.options);
+    test.options.users = shapes[number % 11][0];
+    test.options.antennas = shapes[number % 11][1];
+    test.options.scheme = schemes[number % 3];
+    test.options.order = number % 2 ? VP_ORDER_GIVEN : VP_ORDER_MSE;
+    test.options.power_db = 0;
+    test.options.metric = VP_METRIC_HSNR;
+    test.options.isa = isa;
+    return test;
+}
+
+int main(void) {
+    enum { TRIALS = 143 };
+    int passed = 0, failed = 0;
+    for (vp_isa isa = VP_ISA_PORTABLE; vp_isa_name(isa); isa++) {
+        printf("%s: %s\n", vp_isa_name(isa),
+               vp_isa_available(isa) ? "checking" : "not available here");
+        for (size_t number = 0; number < TRIALS && vp_isa_available(isa); number++) {
+            const trial test = make_trial(isa, number);
+            const char *fault = check(&test, number);
+            if (fault)
+                printf("  trial %zu, %s, %zu channels of %zu x %zu, length %zu: %s\n", number,
+                       test.options.scheme, test.channels, test.options.users,
+                       test.options.antennas, test.length, fault);
+            *(fault ? &failed : &passed) += 1;
+        }
+    }
+    printf("%d passed, %d failed\n", passed, failed);
+    return failed > 0;
+}

@@ -1,0 +1,70 @@
+/* Only creation allocates. The linker sends the library's allocations through this file. */
+#include "support.h"
+
+static size_t allocations;
+static size_t failing; /* the allocation that is refused, counted from 1; 0 for none */
+
+/* NOLINTBEGIN(bugprone-reserved-identifier, bugprone-macro-parentheses): the linker's names */
+#define WRAP(name, parameters, arguments)                                                          \
+    void *__real_##name parameters;                                                                \
+    void *__wrap_##name parameters;                                                                \
+    void *__wrap_##name parameters {                                                               \
+        return ++allocations == failing ? NULL : __real_##name arguments;                          \
+    }
+WRAP(malloc, (size_t size), (size))
+WRAP(calloc, (size_t count, size_t size), (count, size))
+WRAP(realloc, (void *memory, size_t size), (memory, size))
+WRAP(aligned_alloc, (size_t alignment, size_t size), (alignment, size))
+/* NOLINTEND(bugprone-reserved-identifier, bugprone-macro-parentheses) */
+
+TEST(setting_channels_and_precoding_allocate_nothing) {
+    static const char *const schemes[] = {"thp-d",   "np",        "ro-lll",
+                                          "kbest-d", "fsd-d-hkz", "sd-dopt"};
+    for (size_t i = 0; i < 2 * COUNT(schemes); i++) {
+        channel link = rayleigh(4, 4, i);
+        vp_options options = options_for(&link, schemes[i / 2]);
+        options.precision = i % 2 ? VP_PRECISION_SINGLE : VP_PRECISION_DOUBLE;
+        /* Two channels, the second with only one user, which calls for selection. */
+        double wide[64] = {0}, symbols[2 * 8 * BLOCK] = {0}, signal[2 * 8 * BLOCK];
+        float narrow[64] = {0};
+        for (size_t j = 0; j < 40; j++)
+            narrow[j] = (float)(wide[j] = ((double *)link.h)[j % 32]);
+        vp_precoder *precoder = NULL;
+        allocations = 0;
+        assert_ok(vp_precoder_create(&options, 2, &precoder, &last_error));
+        assert_true(allocations > 0);
+        allocations = 0;
+        assert_ok(vp_precoder_set_channels(precoder, i % 2 ? (void *)narrow : (void *)wide, 2,
+                                           &last_error));
+        assert_ok(vp_precoder_apply(precoder, symbols, BLOCK, signal, NULL, &last_error));
+        assert_ok(vp_precoder_receive(precoder, signal, BLOCK, symbols, &last_error));
+        assert_int_equal(allocations, 0);
+        vp_precoder_destroy(precoder);
+    }
+}
+
+TEST(creation_survives_the_failure_of_each_allocation) {
+    const channel link = rayleigh(2, 2, 0);
+    vp_options options = options_for(&link, "kbest-d-lll");
+    for (int tuned = 0; tuned < 2; tuned++) {
+        vp_precoder *precoder = NULL;
+        for (size_t refused = 1; !precoder; refused++) {
+            allocations = 0;
+            failing = refused;
+            const vp_status status = vp_precoder_create(&options, 3, &precoder, &last_error);
+            failing = 0;
+            assert_int_equal(status, allocations < refused ? VP_OK : VP_ERROR_MEMORY);
+        }
+        vp_precoder_destroy(precoder);
+        options.scheme = "thp-d";
+        options.precision = VP_PRECISION_SINGLE;
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(setting_channels_and_precoding_allocate_nothing),
+        cmocka_unit_test(creation_survives_the_failure_of_each_allocation),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,36 @@
+"""Public channel files, which belong to other people and so are not part of the project."""
+
+import numpy as np
+import pytest
+from helpers import SHARED, mean_power, rows_of, run, symbol_error, uniform
+from scipy.io import loadmat
+
+CHANNELS = SHARED / "channels"
+pytestmark = pytest.mark.skipif(not CHANNELS.is_dir(), reason="the public files are not here")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "thp", "linear"),
+    [
+        ("insite_16x16.mat", {"axes": "nkb", "power_db": 140}, 135.8058, 18.2629),
+        ("dichasus_reim.npy", {"axes": "bckn", "power_db": 40}, 63.4607, 61.3321),
+    ],
+)
+def test_mean_rates(name, options, thp, linear):
+    options = {"channel": CHANNELS / name, "metric": "hsnr", "format": "csv", **options}
+    for scheme, expected in (("thp-d", thp), ("ro-d", linear)):
+        rows = rows_of(run("rate", scheme=scheme, **options).stdout)
+        assert np.mean([row["sum_rate"] for row in rows]) == pytest.approx(expected, abs=5.1e-5)
+
+
+@pytest.mark.parametrize(("precision", "tolerance"), [("double", 1e-9), ("single", 1e-4)])
+def test_symbols_survive_ray_traced_channels(precision, tolerance):
+    path = CHANNELS / "insite_16x16.mat"
+    symbols = uniform(100, 16, 200)
+    np.save("s.npy", symbols)
+    options = {"axes": "nkb", "power_db": 140, "precision": precision}
+    run("precode", channel=path, symbols="s.npy", out="out.npz", **options)
+    out = dict(np.load("out.npz"))
+    assert np.all(out["gain"] > 0)
+    assert symbol_error(loadmat(path)["H"].T, symbols, out) < tolerance
+    assert mean_power(out).mean() == pytest.approx(1e14, rel=0.005)
