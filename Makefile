@@ -1,0 +1,42 @@
+# Shortcuts that install what is missing and then call CMake.
+
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+MAKEFLAGS += --no-print-directory
+
+# $(call build_in,FOLDER,CMAKE OPTIONS)
+build_in = cmake -S . -B $(1) --log-level=WARNING $(2) && cmake --build $(1) --parallel $(JOBS)
+test_in = ctest --test-dir $(1) --parallel $(JOBS) --output-on-failure
+
+.PHONY: all demo test sanitize lint bench clean
+
+all:
+	@scripts/setup build
+	@$(call build_in,build)
+
+demo: all
+	@echo
+	@build/examples/demo
+
+test:
+	@scripts/setup build test
+	@$(call build_in,build,-DVPKIT_TESTS=ON)
+	@$(call test_in,build)
+
+sanitize:
+	@scripts/setup build test
+	@$(call build_in,build/sanitize,-C cmake/sanitize.cmake)
+	@$(call test_in,build/sanitize)
+
+lint:
+	@scripts/setup build test bench lint
+	@$(call build_in,build/lint,-DVPKIT_TESTS=ON -DVPKIT_BENCH=ON -DVPKIT_WERROR=ON)
+	@scripts/lint build/lint $(JOBS)
+
+bench:
+	@scripts/setup build bench
+	@$(call build_in,build,-DVPKIT_BENCH=ON)
+	@echo
+	@build/bench/bench_slot
+
+clean:
+	rm -rf build
