@@ -16,6 +16,18 @@ VP_API double vp_pam_point(int levels, int index);
 /* The index of the PAM point that is nearest to a finite value, modulo 1. */
 VP_API int vp_pam_decide(int levels, double value);
 
+/* Bits in a symbol: 2 to 10 for 4- to 1024-QAM, else 0. */
+VP_API int vp_qam_bits(int qam);
+
+/* Gray QAM with the labels of 5G NR (TS 38.211, 5.1), scaled to the modulo interval. Bits are bytes
+ * of 0 or 1, vp_qam_bits for each of `count` complex symbols. */
+VP_API vp_status vp_qam_map(int qam, const uint8_t *bits, size_t count, double *symbols,
+                            vp_error *error);
+
+/* The bits of the nearest symbols, modulo 1. */
+VP_API vp_status vp_qam_decide(int qam, const double *received, size_t count, uint8_t *bits,
+                               vp_error *error);
+
 /* Mutual information in bits between s and Mod(s + noise) for one real stream, with normal noise
  * of deviation `sigma`. The symbols are PAM with `levels` points, or uniform if that is 0. */
 VP_API double vp_stream_information(double sigma, int levels);

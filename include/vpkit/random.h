@@ -30,4 +30,7 @@ VP_API void vp_random_uniform(vp_draw draw, size_t first, size_t count, double *
 /* The same for CN(0, 1): each part is normal with variance 1/2. */
 VP_API void vp_random_normal(vp_draw draw, size_t first, size_t count, double *values);
 
+/* The first `count` bits of a sequence, each as a byte of 0 or 1. */
+VP_API void vp_random_bits(vp_draw draw, size_t count, uint8_t *bits);
+
 #endif

@@ -8,11 +8,27 @@ static double centred_fraction(uint32_t high, uint32_t low) {
     return (double)bits * 0x1p-53 - 0.5;
 }
 
+static void draw_words(vp_draw draw, size_t index, uint32_t word[4]) {
+    word[0] = (uint32_t)index;
+    word[1] = (uint32_t)draw.purpose << 24 | draw.row;
+    word[2] = (uint32_t)draw.trial;
+    word[3] = (uint32_t)(draw.trial >> 32);
+    vp_philox(word, draw.seed);
+}
+
+void vp_random_bits(vp_draw draw, size_t count, uint8_t *bits) {
+    uint32_t word[4];
+    for (size_t i = 0; i < count; i++) {
+        if (i % 128 == 0)
+            draw_words(draw, i / 128, word);
+        bits[i] = word[i / 32 % 4] >> i % 32 & 1;
+    }
+}
+
 void vp_random_uniform(vp_draw draw, size_t first, size_t count, double *values) {
     for (size_t i = 0; i < count; i++) {
-        uint32_t word[4] = {(uint32_t)(first + i), (uint32_t)draw.purpose << 24 | draw.row,
-                            (uint32_t)draw.trial, (uint32_t)(draw.trial >> 32)};
-        vp_philox(word, draw.seed);
+        uint32_t word[4];
+        draw_words(draw, first + i, word);
         values[2 * i] = centred_fraction(word[0], word[1]);
         values[2 * i + 1] = centred_fraction(word[2], word[3]);
     }

@@ -52,21 +52,41 @@ static void round_plan_to_filter(const vp_precoder *precoder, const vp_plan *pla
     }
 }
 
-static vp_status prepare_in_double(vp_precoder *precoder, const void *channels, size_t index,
-                                   vp_error *error) {
+static vp_status plan_channel(vp_precoder *precoder, size_t index, const int *users, size_t count,
+                              vp_error *error) {
     vp_designer *designer = &precoder->designer;
-    const vp_options *options = vp_precoder_options(precoder);
-    const size_t bytes = options->users * options->antennas * vp_complex_size(options->precision);
     vp_plan *plan = &precoder->plans[precoder->kernels ? 0 : index];
-    VP_TRY(vp_planner_load(&designer->planner, (const char *)channels + index * bytes,
-                           precoder->first + index, error));
     designer->amplitude = precoder->sqrt_power * designer->planner.scale;
-    VP_TRY(vp_design(designer, plan, error));
+    plan->fell_back = false;
+    VP_TRY(users ? vp_design_for(designer, plan, users, count, error)
+                 : vp_design(designer, plan, error));
     describe_plan(precoder, index, plan);
     if (precoder->kernels)
         round_plan_to_filter(precoder, plan,
                              precoder->filters + index * precoder->shape.filter_floats);
     return VP_OK;
+}
+
+static vp_status prepare_in_double(vp_precoder *precoder, const void *channels, size_t index,
+                                   vp_error *error) {
+    const vp_options *options = vp_precoder_options(precoder);
+    const size_t bytes = options->users * options->antennas * vp_complex_size(options->precision);
+    VP_TRY(vp_planner_load(&precoder->designer.planner, (const char *)channels + index * bytes,
+                           precoder->first + index, error));
+    return plan_channel(precoder, index, NULL, 0, error);
+}
+
+vp_status vp_precoder_hold(vp_precoder *precoder, const void *channel, uint64_t number,
+                           vp_error *error) {
+    precoder->first = number;
+    precoder->count = 1;
+    return vp_planner_load(&precoder->designer.planner, channel, number, error);
+}
+
+vp_status vp_precoder_revise(vp_precoder *precoder, const int *users, size_t count,
+                             vp_error *error) {
+    precoder->sqrt_power = precoder->next_sqrt_power;
+    return plan_channel(precoder, 0, users, count, error);
 }
 
 static void describe_lane(vp_precoder *precoder, const vp_thp_batch *batch, size_t lane,

@@ -47,4 +47,17 @@ static inline vp_status vp_precoder_require_channels(const vp_precoder *precoder
 void vp_precoder_dither(const vp_precoder *precoder, size_t channel, size_t user, size_t time,
                         double dither[2]);
 
+/* vp_precoder_receive for data of either precision. */
+vp_status vp_precoder_receive_as(const vp_precoder *precoder, vp_precision precision,
+                                 const void *received, size_t length, void *symbols,
+                                 vp_error *error);
+
+/* For simulations, which plan one channel many times. The first call takes the channel. The second
+ * plans it at the power that was last set, for these users, or for those that selection chooses if
+ * `users` is NULL. */
+vp_status vp_precoder_hold(vp_precoder *precoder, const void *channel, uint64_t number,
+                           vp_error *error);
+vp_status vp_precoder_revise(vp_precoder *precoder, const int *users, size_t count,
+                             vp_error *error);
+
 #endif

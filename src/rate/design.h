@@ -4,11 +4,20 @@
 
 #include "scheme/plan.h"
 
+/* An energy that took searches. Sweeps over the power ask for the same ones again and again. */
+typedef struct vp_remembered_energy {
+    uint64_t key, budget_spent;
+    double energy, energy_error, mean_nodes;
+} vp_remembered_energy;
+
+enum { VP_REMEMBERED_ENERGIES = 1024 };
+
 typedef struct vp_designer {
     vp_planner planner;
     double amplitude;   /* sqrt(P) for the scaled channel */
     double *user_rates; /* of the latest plan that was rated */
 
+    vp_remembered_energy *memory;
     double *symbols;         /* by column */
     int *levels;             /* by column */
     double *steps;           /* -dopt: by column */

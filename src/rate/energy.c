@@ -65,7 +65,9 @@ static void count_symbols(vp_designer *designer, size_t columns, size_t index) {
     }
 }
 
-static void average_searches(vp_designer *designer, vp_plan *plan, size_t count, bool whole) {
+static vp_remembered_energy average_searches(vp_designer *designer, const vp_plan *plan,
+                                             size_t count, bool whole) {
+    uint64_t budget_spent = 0;
     double mean = 0, scatter = 0, nodes = 0;
     for (size_t i = 0; i < count; i++) {
         if (whole)
@@ -77,11 +79,40 @@ static void average_searches(vp_designer *designer, vp_plan *plan, size_t count,
         mean += deviation / (double)(i + 1);
         scatter += deviation * (found.distance - mean);
         nodes += (double)found.nodes;
-        plan->budget_spent += found.budget_spent;
+        budget_spent += found.budget_spent;
     }
-    plan->energy = mean;
-    plan->energy_error = whole ? 0 : sqrt(scatter / ((double)count * (double)(count - 1)));
-    plan->mean_nodes = nodes / (double)count;
+    const double variance = whole ? 0 : scatter / ((double)count * (double)(count - 1));
+    return (vp_remembered_energy){0, budget_spent, mean, sqrt(variance), nodes / (double)count};
+}
+
+static uint64_t mix(uint64_t key, uint64_t word) {
+    key = (key ^ word) * UINT64_C(0x9E3779B97F4A7C15);
+    return key ^ key >> 29;
+}
+
+/* A hash of all that the searches depend on. */
+static uint64_t key_of(const vp_designer *designer, const vp_plan *plan) {
+    uint64_t key = mix(1, designer->planner.loads);
+    for (size_t c = 0; c < 2 * plan->served; c++) {
+        uint64_t length;
+        memcpy(&length, &plan->layers.length[c], sizeof length);
+        key = mix(mix(key, length), plan->stream[c] << 8 | (size_t)designer->levels[c]);
+    }
+    return key;
+}
+
+static void search_energy(vp_designer *designer, vp_plan *plan, double vectors) {
+    const uint64_t key = key_of(designer, plan), samples = designer->planner.setup.options.samples;
+    vp_remembered_energy *known = &designer->memory[key % VP_REMEMBERED_ENERGIES];
+    if (known->key != key || known->energy == 0) {
+        const bool whole = vectors <= fmax(ENUMERATION_LIMIT, (double)samples);
+        *known = average_searches(designer, plan, whole ? (size_t)vectors : (size_t)samples, whole);
+        known->key = key;
+    }
+    plan->energy = known->energy;
+    plan->energy_error = known->energy_error;
+    plan->mean_nodes = known->mean_nodes;
+    plan->budget_spent = known->budget_spent;
 }
 
 void vp_measure_energy(vp_designer *designer, vp_plan *plan) {
@@ -107,8 +138,6 @@ void vp_measure_energy(vp_designer *designer, vp_plan *plan) {
         plan->energy = vp_dot(layers->count, layers->length, layers->length) / 12;
     else if (search == VP_SEARCH_RO && (uniform || setup->scheme.reduction == VP_REDUCTION_NONE))
         plan->energy = linear_energy(&designer->planner, layers, designer->levels);
-    else if (vectors <= fmax(ENUMERATION_LIMIT, (double)setup->options.samples))
-        average_searches(designer, plan, (size_t)vectors, true);
     else
-        average_searches(designer, plan, (size_t)setup->options.samples, false);
+        search_energy(designer, plan, vectors);
 }

@@ -32,6 +32,7 @@ typedef struct vp_plan {
 typedef struct vp_planner {
     vp_setup setup;
     uint64_t number; /* of the channel */
+    uint64_t loads;  /* tells channels apart even where they share a number */
     double scale;
     double *channel;  /* K rows of 2 N */
     double *strength; /* by user: the squared norm of the row, or 0 if it is too weak to serve */

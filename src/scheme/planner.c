@@ -54,6 +54,7 @@ vp_status vp_planner_load(vp_planner *planner, const void *channel, uint64_t num
     }
     const bool silent = peak < 1 / VP_MAGNITUDE_RANGE;
     planner->number = number;
+    planner->loads++;
     planner->scale = silent ? 1 : ldexp(1, ilogb(peak));
     const double factor = silent ? 0 : 1 / planner->scale;
     for (size_t i = 0; i < entries; i++)

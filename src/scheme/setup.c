@@ -4,7 +4,7 @@
 #include "base/numbers.h"
 #include "base/sized.h"
 #include "lattice/reducer.h"
-#include "vpkit/modem.h"
+#include "modem/qam.h"
 
 #include <inttypes.h>
 
@@ -121,9 +121,8 @@ static int qam_of(const vp_options *options, size_t user) {
 static vp_status check_constellations(const vp_setup *setup, vp_error *error) {
     for (size_t k = 0; k < setup->options.users; k++) {
         const int qam = qam_of(&setup->options, k);
-        if (qam != VP_QAM_UNIFORM && !setup->adaptive && !vp_qam_levels(qam))
-            return VP_FAIL(error, VP_ERROR_ARGUMENT,
-                           "there is no %d-QAM: the sizes are 4, 16, 64, 256 and 1024", qam);
+        if (qam != VP_QAM_UNIFORM && !setup->adaptive)
+            VP_TRY(vp_check_qam(qam, error));
         if (qam != VP_QAM_UNIFORM && setup->options.metric == VP_METRIC_HSNR)
             return VP_FAIL(error, VP_ERROR_ARGUMENT,
                            "the metric hsnr is for uniform symbols, since QAM saturates; use mi");

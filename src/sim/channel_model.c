@@ -1,0 +1,56 @@
+#include "sim/channel_model.h"
+
+#include "base/error.h"
+#include "base/sized.h"
+#include "vpkit/random.h"
+
+enum { MAX_PATHLOSS_DB = 300 };
+
+vp_status vp_check_channel_model(const vp_channel_model *model, vp_error *error) {
+    if (model->users == 0 || model->users > VP_MAX_USERS || model->antennas == 0 ||
+        model->antennas > VP_MAX_ANTENNAS)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "a channel has 1 to %d users and 1 to %d antennas, not %zu and %zu",
+                       VP_MAX_USERS, VP_MAX_ANTENNAS, model->users, model->antennas);
+    if (isnan(model->rician_db))
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "the Rician factor is NaN");
+    if (!(fabs(model->pathloss_db) <= MAX_PATHLOSS_DB))
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "the path loss is %g dB, but must be from %d to %d dB", model->pathloss_db,
+                       -MAX_PATHLOSS_DB, MAX_PATHLOSS_DB);
+    return VP_OK;
+}
+
+/* Each user has a sequence of its own, so a larger channel contains the smaller ones. */
+void vp_draw_fading(const vp_channel_model *model, uint64_t trial, double *channel) {
+    const double direct = 1 / sqrt(1 + pow(10, -model->rician_db / 10));
+    const double scattered = 1 / sqrt(1 + pow(10, model->rician_db / 10));
+    const size_t width = 2 * model->antennas;
+    for (size_t k = 0; k < model->users; k++) {
+        double *row = channel + k * width;
+        vp_random_normal((vp_draw){model->seed, trial, VP_DRAW_CHANNEL, (uint32_t)k}, 0,
+                         model->antennas, row);
+        for (size_t i = 0; i < width; i++)
+            row[i] = scattered * row[i] + (i % 2 ? 0 : direct);
+    }
+}
+
+void vp_apply_pathloss(const vp_channel_model *model, double *channel) {
+    const double factor = pow(10, model->pathloss_db / 20);
+    for (size_t i = 0; i < 2 * model->antennas; i++)
+        channel[i] *= factor;
+}
+
+vp_status vp_draw_channels(const vp_channel_model *model, uint64_t first, size_t count,
+                           double *channels, vp_error *error) {
+    VP_REQUIRE(model, error);
+    VP_REQUIRE(channels, error);
+    vp_channel_model own = VP_CHANNEL_MODEL_INIT;
+    VP_TRY(vp_sized_read(&own, model, VP_SIZE_THROUGH(vp_channel_model, seed), error));
+    VP_TRY(vp_check_channel_model(&own, error));
+    for (size_t i = 0; i < count; i++, channels += 2 * own.users * own.antennas) {
+        vp_draw_fading(&own, first + i, channels);
+        vp_apply_pathloss(&own, channels);
+    }
+    return VP_OK;
+}

@@ -1,0 +1,12 @@
+#ifndef VP_SIM_CHANNEL_MODEL_H
+#define VP_SIM_CHANNEL_MODEL_H
+
+#include "vpkit/simulate.h"
+
+vp_status vp_check_channel_model(const vp_channel_model *model, vp_error *error);
+
+/* The two halves of vp_draw_channels, for one channel. */
+void vp_draw_fading(const vp_channel_model *model, uint64_t trial, double *channel);
+void vp_apply_pathloss(const vp_channel_model *model, double *channel);
+
+#endif

@@ -1,0 +1,113 @@
+/* Creating and destroying the simulator object. */
+#include "sim/simulator.h"
+
+#include "base/sized.h"
+
+enum { MAX_LENGTH = 1000000 };
+
+static const vp_simulation defaults = {
+    .size = sizeof defaults, .rician_db = -INFINITY, .baseline = -1, .length = 396};
+
+void vp_simulation_init(vp_simulation *simulation, size_t size) {
+    vp_sized_init(simulation, size, &defaults);
+}
+
+static vp_status check_settings(const vp_simulation *own, vp_error *error) {
+    if (!own->schemes || !own->scheme_count || !own->powers_db || !own->power_count)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "a simulation needs at least one scheme and one power");
+    for (size_t p = 0; p < own->power_count; p++)
+        VP_TRY(vp_check_power(own->powers_db[p], error));
+    if ((unsigned)own->measure > VP_MEASURE_BER)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "there is no measure %d", (int)own->measure);
+    if (own->baseline >= 0 && (size_t)own->baseline >= own->scheme_count)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "the baseline %d is not among the schemes",
+                       own->baseline);
+    if (own->length == 0 || own->length > MAX_LENGTH)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "the length is %zu, but must be from 1 to %d",
+                       own->length, MAX_LENGTH);
+    if (!(own->target_interval >= 0))
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "the target interval must not be negative");
+    if (own->target_errors && own->measure == VP_MEASURE_RATE)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "a target of errors needs a metric that counts errors");
+    return VP_OK;
+}
+
+static vp_status check_uncoded(const vp_setup *setup, vp_error *error) {
+    for (size_t k = 0; k < setup->options.users; k++)
+        if ((setup->options.user_qam ? setup->options.user_qam[k] : setup->options.qam) ==
+            VP_QAM_UNIFORM)
+            return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                           "uniform symbols carry no bits to count; name a QAM size");
+    return VP_OK;
+}
+
+static vp_status enlist(const vp_simulator *simulator, const vp_options *options,
+                        vp_contender *contender, vp_error *error) {
+    vp_setup setup;
+    VP_TRY(vp_setup_read(&setup, options, error));
+    const vp_channel_model *model = &simulator->model;
+    if (options->users != model->users || options->antennas != model->antennas ||
+        options->seed != model->seed)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "all schemes must have the same users, antennas and seed");
+    contender->precision = options->precision;
+    if (simulator->settings.measure == VP_MEASURE_RATE)
+        return vp_rater_create(options, &contender->rater, error);
+    VP_TRY(check_uncoded(&setup, error));
+    return vp_precoder_create(options, 1, &contender->precoder, error);
+}
+
+static void reserve(vp_simulator *simulator, vp_pool *pool) {
+    vp_simulation *own = &simulator->settings;
+    const vp_channel_model *model = &simulator->model;
+    own->powers_db = vp_pool_copy(pool, own->powers_db, own->power_count, sizeof(double));
+    simulator->contenders = VP_TAKE(pool, own->scheme_count, vp_contender);
+    simulator->air = (vp_air){.users = model->users,
+                              .antennas = model->antennas,
+                              .length = own->measure == VP_MEASURE_RATE ? 0 : own->length,
+                              .seed = model->seed};
+    vp_air_reserve(&simulator->air, pool);
+}
+
+vp_status vp_simulator_create(const vp_simulation *simulation, vp_simulator **simulator,
+                              vp_error *error) {
+    VP_REQUIRE(simulator, error);
+    *simulator = NULL;
+    VP_REQUIRE(simulation, error);
+    vp_simulation own = defaults;
+    VP_TRY(vp_sized_read(&own, simulation, VP_SIZE_THROUGH(vp_simulation, target_errors), error));
+    VP_TRY(check_settings(&own, error));
+    vp_setup first;
+    VP_TRY(vp_setup_read(&first, own.schemes[0], error));
+    const vp_channel_model model = {sizeof model,  first.options.users, first.options.antennas,
+                                    own.rician_db, own.pathloss_db,     first.options.seed};
+    VP_TRY(vp_check_channel_model(&model, error));
+    vp_pool pool = {0};
+    vp_simulator *created = VP_TAKE(&pool, 1, vp_simulator);
+    if (created) {
+        *created = (vp_simulator){.settings = own, .model = model};
+        reserve(created, &pool);
+        created->pool = pool;
+    }
+    VP_TRY(vp_pool_finish(pool, error));
+    vp_status status = VP_OK;
+    for (size_t s = 0; created && s < own.scheme_count && status == VP_OK; s++)
+        status = enlist(created, own.schemes[s], &created->contenders[s], error);
+    if (status == VP_OK)
+        *simulator = created;
+    else
+        vp_simulator_destroy(created);
+    return status;
+}
+
+void vp_simulator_destroy(vp_simulator *simulator) {
+    if (!simulator)
+        return;
+    for (size_t s = 0; s < simulator->settings.scheme_count; s++) {
+        vp_rater_destroy(simulator->contenders[s].rater);
+        vp_precoder_destroy(simulator->contenders[s].precoder);
+    }
+    vp_pool_release(simulator->pool);
+}

@@ -1,0 +1,26 @@
+/* The inside of the simulator object. */
+#ifndef VP_SIM_SIMULATOR_H
+#define VP_SIM_SIMULATOR_H
+
+#include "sim/air.h"
+#include "sim/channel_model.h"
+#include "vpkit/rate.h"
+
+/* A scheme has a rater to measure a rate, and else a precoder. */
+typedef struct vp_contender {
+    vp_rater *rater;
+    vp_precoder *precoder;
+    vp_precision precision;
+} vp_contender;
+
+struct vp_simulator {
+    vp_pool pool;
+    vp_simulation settings; /* with a copy of the powers; its schemes are void */
+    vp_channel_model model;
+    vp_contender *contenders;
+    vp_air air;
+};
+
+bool vp_power_is_finished(const vp_simulator *simulator, const vp_mean *means, size_t power);
+
+#endif

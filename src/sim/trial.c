@@ -1,0 +1,86 @@
+/* One trial: every scheme at every power, on one channel. */
+#include "sim/simulator.h"
+
+#include <string.h>
+
+static vp_status take_channel(vp_air *air, const vp_contender *contender, vp_error *error) {
+    const void *channel =
+        vp_air_narrow(air, contender->precision, air->channel, air->users * air->antennas);
+    return contender->rater ? vp_rater_set_channel(contender->rater, channel, air->trial, error)
+                            : vp_precoder_hold(contender->precoder, channel, air->trial, error);
+}
+
+static vp_status measure_rate(vp_rater *rater, double power_db, size_t users, vp_outcome *outcome,
+                              double *weighted, vp_error *error) {
+    vp_rate rate = VP_RATE_INIT;
+    VP_TRY(vp_rater_evaluate(rater, power_db, &rate, error));
+    memcpy(outcome->user_rates, rate.user_rates, users * sizeof(double));
+    outcome->served = (double)rate.served;
+    outcome->nodes = rate.mean_nodes > 0 ? rate.mean_nodes : NAN;
+    outcome->fell_back = rate.fell_back;
+    outcome->budget_spent = rate.budget_spent > 0;
+    *weighted = rate.weighted_sum_rate;
+    return VP_OK;
+}
+
+static vp_status measure(vp_simulator *simulator, size_t scheme, size_t power, double *values,
+                         vp_error *error) {
+#define VALUE(field) values[vp_simulator_index(simulator, scheme, power, VP_FIELD_##field)]
+    const vp_contender *contender = &simulator->contenders[scheme];
+    const double power_db = simulator->settings.powers_db[power];
+    const size_t users = simulator->model.users;
+    vp_outcome outcome = {.user_rates = &VALUE(USER_RATE), .ber = NAN, .errors = NAN};
+    if (contender->rater) {
+        VP_TRY(measure_rate(contender->rater, power_db, users, &outcome, &VALUE(WEIGHTED_SUM_RATE),
+                            error));
+    } else {
+        VP_TRY(vp_precoder_set_power(contender->precoder, power_db, error));
+        VP_TRY(vp_send_uncoded(&simulator->air, contender->precoder, &outcome, error));
+        VALUE(WEIGHTED_SUM_RATE) =
+            vp_dot(users, contender->precoder->designer.planner.setup.weight, outcome.user_rates);
+    }
+    VALUE(SUM_RATE) = 0;
+    for (size_t k = 0; k < users; k++)
+        VALUE(SUM_RATE) += outcome.user_rates[k];
+    VALUE(SERVED) = outcome.served;
+    VALUE(NODES) = outcome.nodes;
+    VALUE(FELL_BACK) = outcome.fell_back;
+    VALUE(BUDGET_SPENT) = outcome.budget_spent;
+    VALUE(BER) = outcome.ber;
+    VALUE(ERRORS) = outcome.errors;
+    return VP_OK;
+#undef VALUE
+}
+
+static void take_gaps(const vp_simulator *simulator, double *values) {
+    const vp_simulation *own = &simulator->settings;
+    for (size_t p = 0; own->baseline >= 0 && p < own->power_count; p++)
+        for (size_t s = 0; s < own->scheme_count; s++)
+            values[vp_simulator_index(simulator, s, p, VP_FIELD_GAP)] =
+                values[vp_simulator_index(simulator, (size_t)own->baseline, p, VP_FIELD_SUM_RATE)] -
+                values[vp_simulator_index(simulator, s, p, VP_FIELD_SUM_RATE)];
+}
+
+vp_status vp_simulator_run(vp_simulator *simulator, uint64_t trial, const double *channel,
+                           const vp_mean *means, double *values, vp_error *error) {
+    VP_REQUIRE(simulator, error);
+    VP_REQUIRE(values, error);
+    vp_air *air = &simulator->air;
+    air->trial = trial;
+    if (channel)
+        memcpy(air->channel, channel, 2 * air->users * air->antennas * sizeof *channel);
+    else
+        vp_draw_fading(&simulator->model, trial, air->channel);
+    vp_apply_pathloss(&simulator->model, air->channel);
+    vp_air_draw(air);
+    for (size_t i = 0; i < vp_simulator_values(simulator); i++)
+        values[i] = NAN;
+    for (size_t s = 0; s < simulator->settings.scheme_count; s++) {
+        VP_TRY(take_channel(air, &simulator->contenders[s], error));
+        for (size_t p = 0; p < simulator->settings.power_count; p++)
+            if (!vp_power_is_finished(simulator, means, p))
+                VP_TRY(measure(simulator, s, p, values, error));
+    }
+    take_gaps(simulator, values);
+    return VP_OK;
+}
