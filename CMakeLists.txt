@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(vpkit VERSION 0.1.0 LANGUAGES C DESCRIPTION "Nonlinear multi-user MIMO precoding")
 
 option(VPKIT_CLI "Build the command line" ON)
+option(VPKIT_MPI "Let the command line use MPI if it is found" ON)
 option(VPKIT_EXAMPLES "Build the examples" ON)
 option(VPKIT_TESTS "Build the tests" OFF)
 option(VPKIT_BENCH "Build the benchmarks" OFF)

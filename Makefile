@@ -14,16 +14,19 @@ all:
 	@$(call build_in,build)
 
 demo: all
+	@scripts/setup plot
 	@echo
 	@build/examples/demo
+	@echo
+	@build/vpkit simulate --config experiments/demo.json --plot build/demo.png >/dev/null
 
 test:
-	@scripts/setup build test
+	@scripts/setup build plot test
 	@$(call build_in,build,-DVPKIT_TESTS=ON)
 	@$(call test_in,build)
 
 sanitize:
-	@scripts/setup build test
+	@scripts/setup build plot test
 	@$(call build_in,build/sanitize,-C cmake/sanitize.cmake)
 	@$(call test_in,build/sanitize)
 

@@ -19,7 +19,8 @@ typedef struct command {
     void (*run)(const settings *given);
 } command;
 
-extern const command rate_command, precode_command, lattice_command, info_command;
+extern const command rate_command, precode_command, simulate_command, reproduce_command,
+    lattice_command, info_command;
 
 #define CHANNEL_OPTIONS OPT_CHANNEL, OPT_AXES
 #define SEARCH_OPTIONS                                                                             \

@@ -1,6 +1,7 @@
 /* vpkit info: what this build can do, or what a file holds. */
 #include "channels.h"
 #include "command.h"
+#include "sim/cluster.h"
 #include "table.h"
 
 #include <math.h>
@@ -21,6 +22,7 @@ static void describe_build(void) {
 #else
     puts("threads           none");
 #endif
+    printf("machines          %s\n", cluster_has_mpi() ? "MPI" : "one (built without MPI)");
     printf("searches          ro np thp kbest fsd box sd, each with [-d|-dopt][-lll|-hkz]\n"
            "references        zf dpc bound su\n"
            "limits            %d served users, %d candidates, %d antennas, lattices of %d "

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const commands[] = {&rate_command, &precode_command, &lattice_command,
-                                          &info_command};
+static const command *const commands[] = {&rate_command,      &precode_command, &simulate_command,
+                                          &reproduce_command, &lattice_command, &info_command};
 
 static void print_overview(FILE *stream) {
     fputs("Usage: vpkit COMMAND [OPTIONS]\n\n"

@@ -1,4 +1,4 @@
-/* Lists of numbers as users type them: 0,10 or 0:5:40, or both, as in -10,0:5:20. */
+/* Lists as users type them. Numbers are 0,10 or 0:5:40, or both, as in -10,0:5:20. */
 #ifndef CLI_RANGE_H
 #define CLI_RANGE_H
 
@@ -13,5 +13,13 @@ typedef struct number_list {
 
 /* No list is empty, and none holds NaN. Infinity is allowed outside ranges. */
 bool parse_numbers(const char *text, number_list *list, problem *why);
+
+typedef struct word_list {
+    char **words; /* without the blanks around them; never none, but they may be empty */
+    size_t count;
+} word_list;
+
+word_list split_words(const char *text, char separator);
+void free_words(word_list *list);
 
 #endif

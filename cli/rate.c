@@ -2,6 +2,7 @@
 #include "channels.h"
 #include "command.h"
 #include "parallel.h"
+#include "plot/plot.h"
 #include "progress.h"
 #include "rate_results.h"
 
@@ -84,6 +85,8 @@ static void run_rate(const settings *given) {
                                 .out = {.stream = stdout, .format = format_of(given)}}};
     channel_file *file = open_channels(given);
     run.file = file;
+    if (given->value[OPT_PLOT])
+        check_plot_path(given->value[OPT_PLOT]);
     run.results.options = scheme_options_of(given, file->users, file->antennas);
     run.threads = threads_of(given, file->count);
     run.matrices = allocate(run.threads, matrix_bytes(file));
@@ -109,10 +112,10 @@ const command rate_command = {
         "scheme and power, with each user's rate.",
     .examples =
         "  vpkit rate --channel examples/data/channels.npy --scheme zf,thp-d,sd-d,dpc --power-db "
-        "0:10:40\n"
+        "0:10:40 --plot rates.png\n"
         "  vpkit rate --channel examples/data/channels.mat --qam 64 --select greedy --format csv\n",
     .options = (const option_id[]){CHANNEL_OPTIONS, SCHEME_OPTIONS, OPT_PER_USER, OPT_FORMAT,
-                                   OPT_QUIET, OPTION_COUNT},
+                                   OPT_PLOT, OPT_TITLE, OPT_QUIET, OPTION_COUNT},
     .helps = (const special_help[]){{OPT_SCHEME, SCHEME_LIST_HELP},
                                     {OPT_POWER_DB,
                                      "transmit powers, as a list or start:step:stop (default 30)"},

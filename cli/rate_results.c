@@ -1,5 +1,6 @@
 #include "rate_results.h"
 
+#include "plot/plot.h"
 #include "table.h"
 
 #include <math.h>
@@ -127,12 +128,28 @@ static void print_tables(const rate_results *results, bool per_user) {
     }
 }
 
+static void plot_means(const rate_results *results, const settings *given) {
+    figure drawing = {.title = given->value[OPT_TITLE]};
+    panel *axes = add_panel(&drawing, "power_db", "sum_rate");
+    for (size_t s = 0; s < results->schemes.count; s++) {
+        curve *line = add_curve(axes, results->schemes.items[s].name);
+        for (size_t p = 0; p < results->powers.count; p++) {
+            const double sum = results->sums[offset_of(results, s, p) + SUM_RATE];
+            add_point(line,
+                      (plot_point){results->powers.values[p], sum / (double)results->channels, 0});
+        }
+    }
+    draw_figure(&drawing, given->value[OPT_PLOT]);
+}
+
 void finish_rate_results(rate_results *results, const settings *given) {
     if (results->out.format == FORMAT_TABLE)
         print_tables(results, given->value[OPT_PER_USER] != NULL);
     else
         end_records(&results->out);
     fflush(stdout);
+    if (given->value[OPT_PLOT])
+        plot_means(results, given);
     for (size_t s = 0; s < results->schemes.count; s++)
         warn_of_caveats(results->schemes.items[s].name, results->seen[s], results->channels);
 }

@@ -5,24 +5,20 @@
 #include <string.h>
 #include <strings.h>
 
+vp_scheme scheme_named(const char *name) {
+    vp_scheme scheme = VP_SCHEME_INIT;
+    vp_error error;
+    require(vp_scheme_parse(name, &scheme, &error), &error);
+    return scheme;
+}
+
 scheme_list schemes_of(const settings *given) {
-    const char *text = given->value[OPT_SCHEME] ? given->value[OPT_SCHEME] : "thp-d";
-    scheme_list list = {0};
-    do {
-        text += strspn(text, " ");
-        size_t length = strcspn(text, ",");
-        const char *next = text + length;
-        while (length > 0 && text[length - 1] == ' ')
-            length--;
-        char *name = format_text("%.*s", (int)length, text);
-        vp_scheme scheme = VP_SCHEME_INIT;
-        vp_error error;
-        require(vp_scheme_parse(name, &scheme, &error), &error);
-        free(name);
-        list.items = reallocate(list.items, list.count + 1, sizeof scheme);
-        list.items[list.count++] = scheme;
-        text = next;
-    } while (*text++ == ',');
+    word_list names =
+        split_words(given->value[OPT_SCHEME] ? given->value[OPT_SCHEME] : "thp-d", ',');
+    const scheme_list list = {allocate(names.count, sizeof(vp_scheme)), names.count};
+    for (size_t i = 0; i < names.count; i++)
+        list.items[i] = scheme_named(names.words[i]);
+    free_words(&names);
     return list;
 }
 
@@ -51,6 +47,18 @@ static void read_qam(const settings *given, vp_options *options) {
         die_of_usage("there is no %d-QAM: the sizes are 4, 16, 64, 256 and 1024", options->qam);
 }
 
+static double *weights_of(const settings *given, size_t users) {
+    if (!given->value[OPT_FIRST_WEIGHT])
+        return numbers_for_each(given, OPT_WEIGHTS, users, "users");
+    const double first = number_of(given, OPT_FIRST_WEIGHT, 0);
+    if (given->value[OPT_WEIGHTS] || !(first >= 0 && first <= 1) || users < 2)
+        die_of_usage("--first-weight must be from 0 to 1, needs two users, and excludes --weights");
+    double *weights = allocate(users, sizeof *weights);
+    for (size_t k = 0; k < users; k++)
+        weights[k] = k == 0 ? first : (1 - first) / (double)(users - 1);
+    return weights;
+}
+
 vp_options scheme_options_of(const settings *given, size_t users, size_t antennas) {
     vp_options options;
     vp_options_init(&options, sizeof options);
@@ -62,7 +70,7 @@ vp_options scheme_options_of(const settings *given, size_t users, size_t antenna
     options.select = choice_of(given, OPT_SELECT, "auto|none|greedy|exhaustive");
     read_order(given, &options);
     read_qam(given, &options);
-    options.weights = numbers_for_each(given, OPT_WEIGHTS, users, "users");
+    options.weights = weights_of(given, users);
     options.dither = given->value[OPT_DITHER] != NULL;
     options.survivors = integer_of(given, OPT_SURVIVORS, options.survivors);
     options.children = integer_of(given, OPT_CHILDREN, options.children);
@@ -76,8 +84,11 @@ vp_options scheme_options_of(const settings *given, size_t users, size_t antenna
     options.max_subsets = count_of(given, OPT_MAX_SUBSETS, options.max_subsets);
     options.samples = count_of(given, OPT_SAMPLES, options.samples);
     options.seed = count_of(given, OPT_SEED, options.seed);
-    if (options.weights && options.layout == VP_LAYOUT_STACKED)
+    static bool warned;
+    if (options.weights && options.layout == VP_LAYOUT_STACKED && !warned) {
         warn("with weights, the stacked layout loses rate; the interleaved one does not");
+        warned = true;
+    }
     return options;
 }
 
@@ -100,7 +111,9 @@ void warn_of_caveats(const char *scheme, caveats seen, uint64_t channels) {
              "rate is achievable but not proven to be the capacity",
              seen.budget_spent, channels);
     else if (seen.budget_spent)
-        warn("%s: on %" PRIu64 " of %" PRIu64 " channels a search spent its node budget, so its "
-             "point is not proven to be the best; --max-nodes raises the budget",
+        warn("%s: on %" PRIu64 " of %" PRIu64
+             " channels a search spent its node budget, so its point is not proven to be "
+             "the best; --max-nodes raises the budget, and without a scaling -lll makes sd much "
+             "faster",
              scheme, seen.budget_spent, channels);
 }

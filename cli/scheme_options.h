@@ -11,6 +11,7 @@ typedef struct scheme_list {
     size_t count;
 } scheme_list;
 
+vp_scheme scheme_named(const char *name);
 scheme_list schemes_of(const settings *given);
 
 /* Everything but the scheme and the power. */

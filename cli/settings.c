@@ -127,3 +127,17 @@ const char *nearest_option(const char *name, const bool allowed[OPTION_COUNT]) {
     }
     return nearest;
 }
+
+option_id option_named(const char *name, const bool allowed[OPTION_COUNT], const char *place) {
+    for (option_id id = 0; id < OPTION_COUNT; id++) {
+        const char *typed = name, *known = option_specs[id].name;
+        for (; *known && *known == (*typed == '_' ? '-' : *typed); known++)
+            typed++;
+        if (allowed[id] && !*typed && !*known)
+            return id;
+    }
+    const char *nearest = nearest_option(name, allowed);
+    if (nearest)
+        die_of_usage("%s: unknown key '%s'; did you mean '%s'?", place, name, nearest);
+    die_of_usage("%s: unknown key '%s'", place, name);
+}

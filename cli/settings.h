@@ -38,6 +38,10 @@ int integer_of(const settings *given, option_id id, int fallback);
 double *numbers_for_each(const settings *given, option_id id, size_t count, const char *thing);
 int *integers_for_each(const settings *given, option_id id, size_t count, const char *thing);
 
+/* The option among those `allowed` with this name, in which _ may stand for -. If there is none,
+ * the program ends with a message that starts with `place`. */
+option_id option_named(const char *name, const bool allowed[OPTION_COUNT], const char *place);
+
 /* The option among those `allowed` that a misspelt name most likely means, or NULL. */
 const char *nearest_option(const char *name, const bool allowed[OPTION_COUNT]);
 

@@ -13,6 +13,7 @@ COMMANDS = re.findall(r"^  (\w+)  ", run("--help").stdout, flags=re.MULTILINE)
 @pytest.mark.parametrize("command", COMMANDS)
 def test_the_examples_in_the_help_run(command):
     os.symlink(ROOT / "examples", "examples")
+    os.symlink(ROOT / "experiments", "experiments")
     examples = re.findall(r"^  vpkit (.*)$", run(command, help=True).stdout, flags=re.MULTILINE)
     assert examples
     for example in examples:

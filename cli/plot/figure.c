@@ -1,0 +1,198 @@
+/* From a figure to its gnuplot script. */
+#include "plot/plot.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* In inches. */
+#define PANEL_WIDTH 4.1
+#define PANEL_HEIGHT 3.3
+#define AXIS_ROOM 0.85
+#define LINE_HEIGHT 0.21
+
+panel *add_panel(figure *drawing, const char *x_column, const char *y_column) {
+    drawing->panels = reallocate(drawing->panels, drawing->count + 1, sizeof(panel));
+    drawing->panels[drawing->count] = (panel){.x_column = x_column, .y_column = y_column};
+    return &drawing->panels[drawing->count++];
+}
+
+curve *add_curve(panel *axes, const char *label) {
+    axes->curves = reallocate(axes->curves, axes->count + 1, sizeof(curve));
+    axes->curves[axes->count] = (curve){.label = label};
+    return &axes->curves[axes->count++];
+}
+
+void add_point(curve *line, plot_point point) {
+    line->points = reallocate(line->points, line->count + 1, sizeof point);
+    line->points[line->count++] = point;
+}
+
+static void free_figure(figure *drawing) {
+    for (panel *axes = drawing->panels; axes < drawing->panels + drawing->count; axes++) {
+        for (size_t c = 0; c < axes->count; c++)
+            free(axes->curves[c].points);
+        free(axes->curves);
+        free(axes->title);
+    }
+    free(drawing->panels);
+    *drawing = (figure){0};
+}
+
+static char *label_of(const figure *drawing, const char *column) {
+    static const char *const labels[][2] = {
+        {"power_db", "transmit power (dB)"},
+        {"pathloss_db", "gain of user 0 (dB)"},
+        {"rician_db", "Rician factor (dB)"},
+        {"first_weight", "weight of user 0"},
+        {"effort", "survivors of kbest, depth of fsd"},
+        {"length", "block length (symbols)"},
+        {"sum_rate", "sum rate (bit/channel use)"},
+        {"weighted_sum_rate", "weighted sum rate (bit/channel use)"},
+        {"served", "users served"},
+        {"nodes", "nodes per symbol vector"},
+        {"ber", "bit error rate"}};
+    for (size_t i = 0; i < COUNT(labels); i++)
+        if (strcmp(column, labels[i][0]) == 0)
+            return format_text("%s", labels[i][1]);
+    if (strcmp(column, "gap") == 0)
+        return format_text("loss against %s (bit/channel use)", drawing->baseline);
+    if (strncmp(column, "rate_", 5) == 0)
+        return format_text("rate of user %s (bit/channel use)", column + 5);
+    return format_text("%s", column);
+}
+
+static void set_text(char **script, const char *what, char *text) {
+    append_text(script, "set %s ", what);
+    append_quoted(script, text);
+    append_text(script, "\n");
+    free(text);
+}
+
+static bool is_logarithmic(const panel *axes) {
+    return strcmp(axes->y_column, "ber") == 0;
+}
+
+static bool can_be_shown(const panel *axes, const plot_point *point) {
+    return isfinite(point->x) && isfinite(point->y) && (point->y > 0 || !is_logarithmic(axes));
+}
+
+typedef struct extent {
+    double left, right, bottom, top;
+    bool whole_x;
+} extent;
+
+static extent write_data(char **script, const panel *axes, size_t index) {
+    extent seen = {INFINITY, -INFINITY, INFINITY, -INFINITY, true};
+    for (size_t c = 0; c < axes->count; c++) {
+        append_text(script, "$curve_%zu_%zu << END\n", index, c);
+        for (size_t i = 0; i < axes->curves[c].count; i++) {
+            const plot_point *point = &axes->curves[c].points[i];
+            if (!can_be_shown(axes, point))
+                continue;
+            append_text(script, "%.10g %.10g %.4g\n", point->x, point->y,
+                        point->interval > 0 ? point->interval : 0);
+            seen = (extent){fmin(seen.left, point->x), fmax(seen.right, point->x),
+                            fmin(seen.bottom, point->y), fmax(seen.top, point->y),
+                            seen.whole_x && point->x == floor(point->x)};
+        }
+        append_text(script, "END\n");
+    }
+    return seen.left <= seen.right ? seen : (extent){0, 1, 0.1, 1, false};
+}
+
+static void set_ranges(char **script, const panel *axes, extent seen) {
+    const double width = seen.right - seen.left, side = width > 0 ? 0.03 * width : 1;
+    const double height = seen.top - seen.bottom, rim = height > 1e-9 ? 0.04 * height : 1;
+    append_text(script, "set xrange [%.10g:%.10g]\nset xtics %s\n", seen.left - side,
+                seen.right + side, seen.whole_x && width <= 8 ? "1" : "autofreq");
+    append_text(script, is_logarithmic(axes) ? "set logscale y\nset format y '%%.0e'\n"
+                                             : "unset logscale y\nset format y '%%g'\n");
+    if (axes->low != axes->high)
+        append_text(script, "set yrange [%.10g:%.10g]\n", axes->low, axes->high);
+    else if (is_logarithmic(axes))
+        append_text(script, "set yrange [%.10g:%.10g]\n", pow(10, ceil(log10(seen.bottom)) - 1),
+                    pow(10, ceil(log10(seen.top))));
+    else
+        append_text(script, "set yrange [%.10g:%.10g]\n", seen.bottom - rim, seen.top + rim);
+}
+
+static void append_style(char **script, const curve *line) {
+    const curve_style style = style_of(line->label);
+    /* A lone point needs a marker, and a dense curve few. */
+    const int marker = style.marker || line->count > 1 ? style.marker : 3;
+    append_text(script, " with %s linecolor rgb '%s' linewidth 1.5 dashtype %d",
+                marker ? "linespoints" : "lines", style.colour, style.dashes);
+    if (marker)
+        append_text(script, " pointtype %d pointsize %g * marker pointinterval %zu", marker,
+                    style.marker ? style.marker_size : 1, 1 + line->count / 24);
+}
+
+static void write_panel(char **script, const figure *drawing, size_t index) {
+    const panel *axes = &drawing->panels[index];
+    append_text(script, "\n");
+    set_ranges(script, axes, write_data(script, axes, index));
+    set_text(script, "xlabel", label_of(drawing, axes->x_column));
+    set_text(script, "ylabel", label_of(drawing, axes->y_column));
+    set_text(script, "title", format_text("%s", axes->title ? axes->title : ""));
+    append_text(script, "plot NaN notitle");
+    for (size_t pass = 0; pass < 2; pass++) {
+        for (size_t c = 0; c < axes->count; c++) {
+            const curve *line = &axes->curves[c];
+            size_t shown = 0;
+            for (size_t i = 0; i < line->count; i++)
+                shown += can_be_shown(axes, &line->points[i]);
+            /* A band suits neither a logarithmic axis nor an x that is itself a result. */
+            if (pass == 0 && shown > 1 && !is_logarithmic(axes) &&
+                strncmp(axes->x_column, "rate_", 5) != 0)
+                append_text(script,
+                            ", \\\n  $curve_%zu_%zu using 1:($2-$3):($2+$3) with filledcurves "
+                            "linecolor rgb '%s' notitle",
+                            index, c, style_of(line->label).colour);
+            if (pass == 0)
+                continue;
+            append_text(script, shown ? ", \\\n  $curve_%zu_%zu using 1:2" : ", \\\n  NaN", index,
+                        c);
+            append_style(script, line);
+            append_text(script, " title ");
+            append_quoted(script, line->label);
+        }
+    }
+    append_text(script, "\nunset key\n");
+}
+
+void draw_figure(figure *drawing, const char *path) {
+    const size_t columns =
+        drawing->count <= 3 ? drawing->count : (size_t)ceil(sqrt((double)drawing->count));
+    const size_t rows = (drawing->count + columns - 1) / columns;
+    const panel *first = drawing->panels;
+    size_t longest = 0;
+    for (size_t c = 0; c < first->count; c++)
+        longest =
+            strlen(first->curves[c].label) > longest ? strlen(first->curves[c].label) : longest;
+    const double right = (double)columns * (PANEL_WIDTH + AXIS_ROOM),
+                 width = right + 0.85 + 0.08 * (double)longest;
+    const double top = fmax((double)rows * (PANEL_HEIGHT + AXIS_ROOM) - 0.2,
+                            (double)(first->count + 1) * LINE_HEIGHT);
+    const double height = top + 0.15 + (drawing->title ? 0.3 : 0) + (first->title ? 0.2 : 0);
+    char *script = start_script(path, width, height);
+    append_text(&script,
+                "set grid linetype 1 linecolor rgb '#e2e2e2' linewidth 0.7\n"
+                "set title offset 0,-0.7\n"
+                "set style fill transparent solid 0.12 noborder\n"
+                "set key at screen %.4f, %.4f left top Left reverse samplen 3.5 spacing 1.15\n",
+                (right + 0.05) / width, top / height);
+    append_text(&script,
+                "set multiplot layout %zu,%zu margins screen %.4f,%.4f,%.4f,%.4f spacing screen "
+                "%.4f,%.4f title ",
+                rows, columns, AXIS_ROOM / width, right / width, (AXIS_ROOM - 0.2) / height,
+                top / height, AXIS_ROOM / width, (AXIS_ROOM + 0.1) / height);
+    append_quoted(&script, drawing->title ? drawing->title : "");
+    append_text(&script, "\n");
+    for (size_t i = 0; i < drawing->count; i++)
+        write_panel(&script, drawing, i);
+    append_text(&script, "unset multiplot\n");
+    run_script(script, path);
+    free(script);
+    free_figure(drawing);
+}

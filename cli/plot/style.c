@@ -1,0 +1,81 @@
+/* The search sets colour and marker, the scaling the dashes, and a reduction makes the marker large
+ * and hollow. Curves that the theorems make coincide thus show as one marker inside another.
+ * The colours are from the palettes of Okabe and Ito and of Paul Tol, for colour-blind readers. */
+#include "plot/plot.h"
+
+#include "scheme_options.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { SOLID = 1, DASHED = 2, DOTTED = 3, DASH_DOT = 4, DASH_DOT_DOT = 5 };
+
+/* gnuplot's point types. Each filled one follows its hollow one. */
+enum {
+    PLUS = 1,
+    CROSS = 2,
+    STAR = 3,
+    SQUARE = 4,
+    CIRCLE = 6,
+    UP = 8,
+    DOWN = 10,
+    DIAMOND = 12,
+    PENTAGON = 14
+};
+
+static curve_style reference_style(vp_reference reference) {
+    static const curve_style styles[] = {[VP_REFERENCE_ZF] = {"#777777", DASH_DOT, 0, 0},
+                                         [VP_REFERENCE_DPC] = {"#000000", SOLID, 0, 0},
+                                         [VP_REFERENCE_BOUND] = {"#000000", DOTTED, 0, 0},
+                                         [VP_REFERENCE_SU] = {"#777777", DASHED, 0, 0}};
+    return styles[reference];
+}
+
+static curve_style scheme_style(const vp_scheme *scheme) {
+    static const curve_style searches[] = {[VP_SEARCH_SD] = {"#CC79A7", SOLID, DIAMOND, 0},
+                                           [VP_SEARCH_RO] = {"#E69F00", SOLID, SQUARE, 0},
+                                           [VP_SEARCH_NP] = {"#0072B2", SOLID, CIRCLE, 0},
+                                           [VP_SEARCH_KBEST] = {"#009E73", SOLID, UP, 0},
+                                           [VP_SEARCH_FSD] = {"#D55E00", SOLID, DOWN, 0},
+                                           [VP_SEARCH_BOX] = {"#999933", SOLID, PENTAGON, 0}};
+    curve_style style = searches[scheme->search];
+    const bool reduced = scheme->reduction != VP_REDUCTION_NONE;
+    style.marker += !reduced;
+    style.marker_size = !reduced ? 0.7 : scheme->reduction == VP_REDUCTION_LLL ? 1.4 : 2;
+    if (strncmp(scheme->name, "thp", 3) == 0)
+        style = (curve_style){"#56B4E9", SOLID, reduced ? STAR : CROSS, 1.7};
+    if (scheme->scaling == VP_SCALING_IDENTITY)
+        style.dashes = DASHED;
+    if (scheme->scaling == VP_SCALING_FINITE_SNR)
+        style =
+            (curve_style){reduced ? "#882255" : style.colour, DOTTED, reduced ? CROSS : PLUS, 1.9};
+    return style;
+}
+
+/* Variants of a scheme keep its marker and dashes. Those that differ in a constellation or in
+ * anything else get a colour that their options alone decide. */
+static const char *variant_colour(const char *options) {
+    static const char *const sizes[] = {"qam=4",   "qam=16",   "qam=64",
+                                        "qam=256", "qam=1024", "qam=adaptive"};
+    static const char *const colours[] = {"#DDCC77", "#CC6677", "#44AA99", "#AA4499",
+                                          "#117733", "#332288", "#88CCEE", "#882255"};
+    size_t hash = 0;
+    for (size_t i = 0; i < COUNT(sizes); i++)
+        if (strcmp(options, sizes[i]) == 0)
+            return colours[i];
+    for (; *options; options++)
+        hash = (hash * 31 + (unsigned char)*options) % 1009;
+    return colours[hash % COUNT(colours)];
+}
+
+curve_style style_of(const char *label) {
+    const size_t length = strcspn(label, ":");
+    char *name = format_text("%.*s", (int)length, label);
+    const vp_scheme scheme = scheme_named(name);
+    free(name);
+    curve_style style =
+        scheme.reference ? reference_style(scheme.reference) : scheme_style(&scheme);
+    if (label[length])
+        style.colour = variant_colour(label + length + 1);
+    return style;
+}

@@ -1,0 +1,102 @@
+/* vpkit reproduce: the experiments of experiments/paper/, which are compiled in. */
+#include "command.h"
+#include "sim/cluster.h"
+#include "sim/conduct.h"
+#include "sim/folder.h"
+#include "table.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define QUICK_TRIALS "40"
+
+static const struct {
+    const char *name, *json; /* no JSON for the illustration */
+} figures[] = {
+#include "experiments.inc"
+    {"sublattice", NULL},
+};
+
+static void list_figures(void) {
+    table sheet = {.text_columns = 2};
+    table_cell(&sheet, "name");
+    table_cell(&sheet, "shows");
+    table_end_header(&sheet);
+    for (size_t i = 0; i < COUNT(figures); i++) {
+        json_t *config = figures[i].json ? parse_json(figures[i].json, figures[i].name) : NULL;
+        table_cell(&sheet, "%s", figures[i].name);
+        table_cell(&sheet, "%s",
+                   config ? json_string_value(json_object_get(config, "description"))
+                          : "What reduction does to a layer's lattice, inside and outside U");
+        json_decref(config);
+    }
+    table_print(&sheet, stdout);
+}
+
+static void reproduce(const settings *given, size_t index) {
+    static const char *const extensions[] = {"png", "svg", "pdf"};
+    const char *name = figures[index].name,
+               *out = given->value[OPT_OUT] ? given->value[OPT_OUT] : "figures";
+    const char *extension = extensions[choice_of(given, OPT_PLOT_FORMAT, "png|svg|pdf")];
+    owned_settings options = {.given = *given};
+    set_option(&options, OPT_OUT, format_text("%s/%s", out, name));
+    set_option(&options, OPT_PLOT, format_text("%s/%s.%s", out, name, extension));
+    options.given.value[OPT_QUICK] = options.given.value[OPT_PLOT_FORMAT] = NULL;
+    if (given->value[OPT_QUICK])
+        options.given.value[OPT_TRIALS] = QUICK_TRIALS;
+    if (figures[index].json) {
+        json_t *config = parse_json(figures[index].json, name);
+        apply_config(config, name, &options);
+        json_decref(config);
+        conduct_experiment(&options, name, false);
+        return;
+    }
+    if (cluster_rank() == 0) {
+        make_folders(options.given.value[OPT_OUT]);
+        draw_sublattices(options.given.value[OPT_OUT], options.given.value[OPT_PLOT]);
+    }
+    free_settings(&options);
+}
+
+static void run_reproduce(const settings *given) {
+    const char *wanted = given->operand;
+    if (!wanted)
+        die_of_usage("name a figure, or all; 'vpkit reproduce list' shows them");
+    if (given->value[OPT_QUICK] && given->value[OPT_TRIALS])
+        die_of_usage("--quick sets --trials, so give one of them");
+    if (strcmp(wanted, "list") == 0) {
+        list_figures();
+        return;
+    }
+    bool found = false;
+    join_cluster();
+    for (size_t i = 0; i < COUNT(figures); i++) {
+        if (strcmp(wanted, "all") == 0 || strcmp(wanted, figures[i].name) == 0) {
+            reproduce(given, i);
+            found = true;
+        }
+    }
+    leave_cluster();
+    if (!found)
+        die_of_usage("there is no figure '%s'; 'vpkit reproduce list' shows them", wanted);
+}
+
+const command reproduce_command = {
+    .name = "reproduce",
+    .summary = "draw the paper's figures",
+    .usage = "NAME|all|list [OPTIONS]",
+    .description =
+        "Runs the experiments of Semmler, Utschick and Joham, \"Is Lattice Reduction Necessary\n"
+        "for Vector Perturbation Precoding?\", and some that go beyond it. Each leaves\n"
+        "OUT/NAME.png, and a folder OUT/NAME as 'vpkit simulate --out' does, whose\n"
+        "experiment.json can start an experiment of your own.",
+    .examples = "  vpkit reproduce list\n"
+                "  vpkit reproduce pathloss --quick --out figures\n",
+    .options = (const option_id[]){OPT_QUICK, OPT_TRIALS, OPT_SEED, OPT_THREADS, OPT_OUT,
+                                   OPT_PLOT_FORMAT, OPT_QUIET, OPTION_COUNT},
+    .helps = (const special_help[]){{OPT_OUT, "the folder for the figures (default figures)"},
+                                    {OPT_TRIALS, "channels for each point (default 1000)"},
+                                    {0}},
+    .takes_operand = true,
+    .run = run_reproduce,
+};

@@ -1,0 +1,74 @@
+#include "sim/conduct.h"
+
+#include "io/output.h"
+#include "parallel.h"
+#include "plot/plot.h"
+#include "sim/cluster.h"
+#include "sim/results.h"
+#include "sim/runner.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool write_csv(const char *temporary, const void *study, problem *why) {
+    FILE *stream = fopen(temporary, "w");
+    if (stream)
+        write_records(study, FORMAT_CSV, stream);
+    const bool written = stream && !ferror(stream);
+    return (stream && fclose(stream) == 0 && written) || FAIL(why, "%s", strerror(errno));
+}
+
+/* --plot, or else a picture in the folder if there is a sweep to show. */
+static char *plot_path_of(const experiment *study) {
+    const settings *given = &study->options.given;
+    problem why;
+    const bool possible = can_plot(study, &why);
+    if (given->value[OPT_PLOT] && !possible)
+        die_of_usage("--plot: %s", why.text);
+    if (given->value[OPT_PLOT])
+        return format_text("%s", given->value[OPT_PLOT]);
+    const bool wanted = given->value[OPT_OUT] && study->point_count * study->powers.count > 1;
+    return wanted && possible ? format_text("%s/plot.png", given->value[OPT_OUT]) : NULL;
+}
+
+static void publish(const experiment *study, const char *plot, bool print_results) {
+    const settings *given = &study->options.given;
+    if (given->value[OPT_OUT]) {
+        char *path = format_text("%s/results.csv", given->value[OPT_OUT]);
+        write_atomically(path, write_csv, study);
+        note("wrote %s", path);
+        free(path);
+    }
+    if (print_results && format_of(given) == FORMAT_TABLE)
+        print_table(study);
+    else if (print_results)
+        write_records(study, format_of(given), stdout);
+    fflush(stdout);
+    warn_of_outcomes(study);
+    if (plot)
+        plot_results(study, plot);
+}
+
+void conduct_experiment(owned_settings *options, const char *label, bool print_results) {
+    experiment study;
+    open_experiment(&study, options);
+    const settings *given = &study.options.given;
+    /* Mistakes in these should show now, and not after the run. */
+    format_of(given);
+    threads_of(given, 1);
+    char *plot = plot_path_of(&study);
+    const bool leads = cluster_rank() == 0, saves = leads && given->value[OPT_OUT];
+    if (saves)
+        make_folders(given->value[OPT_OUT]);
+    if (leads && plot)
+        check_plot_path(plot);
+    const run_folder folder = saves ? open_folder(given->value[OPT_OUT], &study) : (run_folder){0};
+    run_trials(&study, saves ? &folder : NULL, label);
+    if (leads)
+        publish(&study, plot, print_results);
+    if (saves)
+        close_folder(&folder);
+    free(plot);
+    close_experiment(&study);
+}

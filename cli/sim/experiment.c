@@ -1,0 +1,223 @@
+#include "sim/experiment.h"
+
+#include "records.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* All means are held in memory, and saved together. */
+enum { MAX_MEANS = 5000000 };
+
+static const option_id sweepable[] = {
+    OPT_USERS,     OPT_ANTENNAS, OPT_PATHLOSS_DB, OPT_RICIAN_DB, OPT_FIRST_WEIGHT, OPT_EFFORT,
+    OPT_SURVIVORS, OPT_CHILDREN, OPT_DEPTH,       OPT_WIDTH,     OPT_DELTA,        OPT_MAX_NODES,
+    OPT_SAMPLES,   OPT_LENGTH,   OPT_SEED,        OPT_TRIALS};
+
+static void default_text(owned_settings *options, option_id id, const char *text) {
+    if (!options->given.value[id])
+        set_option(options, id, format_text("%s", text));
+}
+
+static void default_number(owned_settings *options, option_id id, double value) {
+    default_text(options, id, exact_text(value).text);
+}
+
+static sim_metric metric_of(const settings *given) {
+    return choice_of(given, OPT_METRIC, "mi|hsnr|ber");
+}
+
+void fill_in_defaults(owned_settings *options) {
+    vp_options library;
+    vp_simulation simulation;
+    vp_options_init(&library, sizeof library);
+    vp_simulation_init(&simulation, sizeof simulation);
+    if (!options->given.value[OPT_CHANNEL]) {
+        default_number(options, OPT_USERS, 4);
+        default_number(options, OPT_RICIAN_DB, simulation.rician_db);
+        default_number(options, OPT_TRIALS, 1000);
+    }
+    default_number(options, OPT_PATHLOSS_DB, 0);
+    default_text(options, OPT_SCHEME, library.scheme);
+    default_number(options, OPT_POWER_DB, library.power_db);
+    default_text(options, OPT_METRIC, "mi");
+    default_text(options, OPT_QAM, metric_of(&options->given) == METRIC_BER ? "16" : "uniform");
+    default_text(options, OPT_ORDER, "mse");
+    default_text(options, OPT_LAYOUT, "interleaved");
+    default_text(options, OPT_SELECT, "auto");
+    default_text(options, OPT_PRECISION, "double");
+    if (!options->given.value[OPT_EFFORT]) {
+        default_number(options, OPT_SURVIVORS, library.survivors);
+        default_number(options, OPT_DEPTH, library.depth);
+    }
+    default_number(options, OPT_CHILDREN, library.children);
+    default_number(options, OPT_WIDTH, library.width);
+    default_number(options, OPT_DELTA, library.delta);
+    default_number(options, OPT_MAX_NODES, (double)library.max_nodes);
+    /* Fewer than the library's, since their errors average out over the channels. */
+    default_number(options, OPT_SAMPLES, 200);
+    default_number(options, OPT_LENGTH, (double)simulation.length);
+    default_number(options, OPT_SEED, (double)library.seed);
+}
+
+static void find_sweeps(experiment *study) {
+    double points = 1;
+    for (size_t i = 0; i < COUNT(sweepable); i++) {
+        sweep found = {.id = sweepable[i],
+                       .values = numbers_of(&study->options.given, sweepable[i], "0")};
+        if (found.values.count == 1) {
+            free(found.values.values);
+            continue;
+        }
+        const char *name = option_specs[found.id].name;
+        for (size_t c = 0; name[c]; c++)
+            found.column[c] = (char)(name[c] == '-' ? '_' : name[c]);
+        study->sweeps[study->sweep_count++] = found;
+        points *= (double)found.values.count;
+    }
+    if (points > MAX_LIST_LENGTH)
+        die_of_usage("the sweeps have %.0f points, over the limit of %d", points, MAX_LIST_LENGTH);
+    study->point_count = (size_t)points;
+}
+
+size_t step_of(const experiment *study, size_t point_index, size_t sweep_index) {
+    for (size_t i = study->sweep_count; --i > sweep_index;)
+        point_index /= study->sweeps[i].values.count;
+    return point_index % study->sweeps[sweep_index].values.count;
+}
+
+/* The settings of one point, with one value for each sweep. They point into `texts`. */
+static settings settings_at(const experiment *study, size_t point_index,
+                            number_text texts[MAX_SWEEPS]) {
+    settings here = study->options.given;
+    for (size_t i = 0; i < study->sweep_count; i++) {
+        texts[i] = exact_text(study->sweeps[i].values.values[step_of(study, point_index, i)]);
+        here.value[study->sweeps[i].id] = texts[i].text;
+    }
+    if (here.value[OPT_EFFORT])
+        here.value[OPT_SURVIVORS] = here.value[OPT_DEPTH] = here.value[OPT_EFFORT];
+    /* The library's metric is what selection maximises, which for a link is the information. */
+    here.value[OPT_METRIC] = study->metric == METRIC_HSNR ? "hsnr" : "mi";
+    return here;
+}
+
+static vp_options options_of_variant(const variant *entry, settings here, const point *at) {
+    for (option_id id = 0; id < OPTION_COUNT; id++)
+        if (entry->own.given.value[id])
+            here.value[id] = entry->own.given.value[id];
+    vp_options options = scheme_options_of(&here, at->users, at->antennas);
+    options.scheme = entry->scheme.name;
+    return options;
+}
+
+vp_simulator *create_simulator(const experiment *study, size_t point_index) {
+    const point *at = &study->points[point_index];
+    number_text texts[MAX_SWEEPS];
+    const settings here = settings_at(study, point_index, texts);
+    vp_options *options = allocate(study->variant_count, sizeof *options);
+    const vp_options **schemes = allocate(study->variant_count, sizeof(vp_options *));
+    for (size_t s = 0; s < study->variant_count; s++) {
+        options[s] = options_of_variant(&study->variants[s], here, at);
+        schemes[s] = &options[s];
+    }
+    vp_simulation simulation;
+    vp_simulation_init(&simulation, sizeof simulation);
+    simulation.schemes = schemes;
+    simulation.scheme_count = study->variant_count;
+    simulation.powers_db = study->powers.values;
+    simulation.power_count = study->powers.count;
+    simulation.rician_db = at->rician_db;
+    simulation.pathloss_db = at->pathloss_db;
+    simulation.measure = study->metric == METRIC_BER ? VP_MEASURE_BER : VP_MEASURE_RATE;
+    simulation.baseline = study->baseline;
+    simulation.length = count_of(&here, OPT_LENGTH, 0);
+    simulation.target_interval = number_of(&here, OPT_TARGET_CI, 0);
+    simulation.target_errors = count_of(&here, OPT_TARGET_ERRORS, 0);
+    vp_simulator *simulator = NULL;
+    vp_error error;
+    require(vp_simulator_create(&simulation, &simulator, &error), &error);
+    for (size_t s = 0; s < study->variant_count; s++)
+        free_scheme_options(&options[s]);
+    free(options);
+    free(schemes);
+    return simulator;
+}
+
+static void open_point(experiment *study, size_t index) {
+    point *at = &study->points[index];
+    number_text texts[MAX_SWEEPS];
+    const settings here = settings_at(study, index, texts);
+    at->users = study->file ? study->file->users : count_of(&here, OPT_USERS, 0);
+    at->antennas = study->file ? study->file->antennas : count_of(&here, OPT_ANTENNAS, at->users);
+    at->trials = count_of(&here, OPT_TRIALS, 0);
+    at->pathloss_db = number_of(&here, OPT_PATHLOSS_DB, 0);
+    at->rician_db = number_of(&here, OPT_RICIAN_DB, -INFINITY);
+    if (at->trials == 0 || at->trials > INT64_MAX)
+        die_of_usage("--trials must be from 1 to 2^63");
+    if (at->users > VP_MAX_USERS)
+        die("%zu users exceed the limit of %d", at->users, VP_MAX_USERS);
+    vp_simulator *simulator = create_simulator(study, index);
+    at->values = vp_simulator_values(simulator);
+    if (at->values > MAX_MEANS / study->point_count)
+        die_of_usage("the experiment has more than %d means; split it into several", MAX_MEANS);
+    at->means = allocate(at->values, sizeof(vp_mean));
+    for (vp_field field = 0; vp_field_name(field); field++) {
+        at->offset = reallocate(at->offset, field + 1, sizeof(size_t));
+        at->offset[field] = vp_simulator_index(simulator, 0, 0, field);
+    }
+    vp_simulator_destroy(simulator);
+}
+
+vp_mean *mean_of(const experiment *study, size_t point_index, size_t scheme, size_t power,
+                 vp_field field) {
+    const point *at = &study->points[point_index];
+    const size_t cell_size = at->values / (study->variant_count * study->powers.count);
+    return at->means + (power * study->variant_count + scheme) * cell_size + at->offset[field];
+}
+
+static void check_companions(const settings *given) {
+    if (given->value[OPT_CHANNEL] &&
+        (given->value[OPT_USERS] || given->value[OPT_ANTENNAS] || given->value[OPT_RICIAN_DB]))
+        die_of_usage("--users, --antennas and --rician-db describe the channel model, which "
+                     "--channel replaces");
+    if (!given->value[OPT_CHANNEL] && given->value[OPT_AXES])
+        die_of_usage("--axes describes a file, so it needs --channel");
+    if (given->value[OPT_EFFORT] && (given->value[OPT_SURVIVORS] || given->value[OPT_DEPTH]))
+        die_of_usage("--effort sets --survivors and --depth, so they cannot be given too");
+}
+
+void open_experiment(experiment *study, owned_settings *options) {
+    *study = (experiment){.options = *options};
+    const settings *given = &study->options.given;
+    check_companions(given);
+    fill_in_defaults(&study->options);
+    study->metric = metric_of(given);
+    study->powers = numbers_of(given, OPT_POWER_DB, NULL);
+    parse_variants(study);
+    if (given->value[OPT_CHANNEL]) {
+        study->file = open_channels(given);
+        default_number(&study->options, OPT_TRIALS, (double)study->file->count);
+    }
+    find_sweeps(study);
+    study->points = allocate(study->point_count, sizeof(point));
+    for (size_t i = 0; i < study->point_count; i++)
+        open_point(study, i);
+}
+
+void close_experiment(experiment *study) {
+    for (size_t i = 0; i < study->point_count; i++) {
+        free(study->points[i].means);
+        free(study->points[i].offset);
+    }
+    for (size_t s = 0; s < study->variant_count; s++) {
+        free(study->variants[s].label);
+        free_settings(&study->variants[s].own);
+    }
+    for (size_t i = 0; i < study->sweep_count; i++)
+        free(study->sweeps[i].values.values);
+    if (study->file)
+        close_channels(study->file);
+    free(study->points);
+    free(study->variants);
+    free(study->powers.values);
+    free_settings(&study->options);
+}

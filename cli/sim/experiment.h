@@ -1,0 +1,70 @@
+/* An experiment: schemes and powers at each point of a sweep. */
+#ifndef CLI_SIM_EXPERIMENT_H
+#define CLI_SIM_EXPERIMENT_H
+
+#include "channels.h"
+#include "scheme_options.h"
+#include "sim/config.h"
+
+typedef enum sim_metric { METRIC_MI, METRIC_HSNR, METRIC_BER } sim_metric;
+
+/* A scheme with options of its own, written NAME:KEY=VALUE:... */
+typedef struct variant {
+    char *label;
+    vp_scheme scheme;
+    owned_settings own;
+} variant;
+
+/* An option with more than one value. */
+typedef struct sweep {
+    option_id id;
+    char column[24];
+    number_list values;
+} sweep;
+
+enum { MAX_SWEEPS = 24 };
+
+typedef struct point {
+    size_t users, antennas;
+    uint64_t trials; /* at most */
+    double pathloss_db, rician_db;
+
+    uint64_t done; /* trials added so far; `trials` once the targets are met */
+    size_t values;
+    size_t *offset; /* of each field, among those of one scheme and power */
+    vp_mean *means;
+} point;
+
+typedef struct experiment {
+    owned_settings options; /* with the defaults filled in */
+    sim_metric metric;
+    channel_file *file; /* or NULL */
+    variant *variants;
+    size_t variant_count;
+    int baseline;
+    number_list powers;
+    sweep sweeps[MAX_SWEEPS]; /* the first is the slowest */
+    size_t sweep_count;
+    point *points;
+    size_t point_count;
+} experiment;
+
+/* Gives every option that has a default its value, so that a record of them is complete. */
+void fill_in_defaults(owned_settings *options);
+
+/* Takes over the options, and checks every point before any work starts. */
+void open_experiment(experiment *study, owned_settings *options);
+void close_experiment(experiment *study);
+
+void parse_variants(experiment *study);
+
+/* Which of a sweep's values a point has. */
+size_t step_of(const experiment *study, size_t point_index, size_t sweep_index);
+
+vp_simulator *create_simulator(const experiment *study, size_t point_index);
+
+/* User k's rate is k places after VP_FIELD_USER_RATE. */
+vp_mean *mean_of(const experiment *study, size_t point_index, size_t scheme, size_t power,
+                 vp_field field);
+
+#endif

@@ -1,0 +1,30 @@
+/* An experiment's results as records, as a table, and as a figure. */
+#ifndef CLI_SIM_RESULTS_H
+#define CLI_SIM_RESULTS_H
+
+#include "records.h"
+#include "sim/experiment.h"
+
+/* One row of the results. */
+typedef struct result_row {
+    const experiment *study;
+    size_t point, scheme, power;
+} result_row;
+
+/* A mean and the half width of its 95% interval; NaN where there is none. */
+typedef struct estimate {
+    double value, interval;
+} estimate;
+
+/* The column of that name, as the CSV has it. False if there is no such column. */
+bool find_column(result_row row, const char *name, estimate *found);
+
+void write_records(const experiment *study, output_format format, FILE *stream);
+void print_table(const experiment *study);
+void warn_of_outcomes(const experiment *study);
+
+/* Checks --x and --y, and tells whether the panels are few enough for one figure. */
+bool can_plot(const experiment *study, problem *why);
+void plot_results(const experiment *study, const char *path);
+
+#endif

@@ -1,0 +1,135 @@
+/* An experiment as a figure: a curve for each scheme along one sweep, and a panel for each --y and
+ * each combination of the other sweeps. Here the power counts as the last sweep. */
+#include "sim/results.h"
+
+#include "plot/plot.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_PANELS = 12 };
+
+static const number_list *steps_of(const experiment *study, size_t axis) {
+    return axis < study->sweep_count ? &study->sweeps[axis].values : &study->powers;
+}
+
+static const char *column_of(const experiment *study, size_t axis) {
+    return axis < study->sweep_count ? study->sweeps[axis].column : "power_db";
+}
+
+static size_t step_in(result_row row, size_t axis) {
+    return axis < row.study->sweep_count ? step_of(row.study, row.point, axis) : row.power;
+}
+
+/* The sweep that --x names, or else the longest. */
+static size_t curve_axis(const experiment *study) {
+    const char *wanted = study->options.given.value[OPT_X];
+    size_t longest = study->sweep_count;
+    for (size_t axis = 0; axis <= study->sweep_count; axis++) {
+        if (wanted && strcmp(wanted, column_of(study, axis)) == 0)
+            return axis;
+        longest = steps_of(study, axis)->count > steps_of(study, longest)->count ? axis : longest;
+    }
+    return longest;
+}
+
+static size_t count_groups(const experiment *study) {
+    return study->point_count * study->powers.count / steps_of(study, curve_axis(study))->count;
+}
+
+static size_t group_of(result_row row, size_t along) {
+    size_t group = 0;
+    for (size_t axis = 0; axis <= row.study->sweep_count; axis++)
+        if (axis != along)
+            group = group * steps_of(row.study, axis)->count + step_in(row, axis);
+    return group;
+}
+
+static word_list y_specs(const experiment *study) {
+    const char *wanted = study->options.given.value[OPT_Y];
+    return split_words(wanted ? wanted : study->metric == METRIC_BER ? "ber" : "sum_rate", ',');
+}
+
+/* Cuts COLUMN:LOW:HIGH down to the column. */
+static void take_range(char *spec, double range[2]) {
+    char *rest = strchr(spec, ':'), *end = rest;
+    range[0] = range[1] = 0;
+    if (!rest)
+        return;
+    for (size_t i = 0; i < 2 && *end == ':'; i++)
+        range[i] = strtod(end + 1, &end);
+    if (*end || !(range[0] < range[1]) || !isfinite(range[1] - range[0]) ||
+        (strncmp(spec, "ber:", 4) == 0 && range[0] <= 0))
+        die_of_usage("--y: '%s' is not COLUMN:LOW:HIGH with a range that can be drawn", spec);
+    *rest = '\0';
+}
+
+static void require_column(const experiment *study, const char *option, const char *name) {
+    estimate ignored;
+    if (!find_column((result_row){.study = study}, name, &ignored))
+        die_of_usage(
+            "%s: this experiment has no column '%s'; its columns are those of --format csv", option,
+            name);
+}
+
+bool can_plot(const experiment *study, problem *why) {
+    word_list specs = y_specs(study);
+    for (size_t i = 0; i < specs.count; i++) {
+        double range[2];
+        take_range(specs.words[i], range);
+        require_column(study, "--y", specs.words[i]);
+    }
+    if (study->options.given.value[OPT_X])
+        require_column(study, "--x", study->options.given.value[OPT_X]);
+    const size_t panels = specs.count * count_groups(study);
+    free_words(&specs);
+    return panels <= MAX_PANELS ||
+           FAIL(why, "the sweeps would take %zu panels, and a figure has at most %d", panels,
+                MAX_PANELS);
+}
+
+static char *title_of(result_row row, size_t along) {
+    char *title = NULL;
+    for (size_t axis = 0; axis <= row.study->sweep_count; axis++)
+        if (axis != along && steps_of(row.study, axis)->count > 1)
+            append_text(&title, "%s%s = %g", title ? ", " : "", column_of(row.study, axis),
+                        steps_of(row.study, axis)->values[step_in(row, axis)]);
+    return title;
+}
+
+static void fill_panel(const experiment *study, size_t group, panel *axes) {
+    const size_t along = curve_axis(study);
+    for (result_row row = {.study = study}; row.scheme < study->variant_count; row.scheme++) {
+        curve *line = add_curve(axes, study->variants[row.scheme].label);
+        for (size_t i = 0; i < study->point_count * study->powers.count; i++) {
+            row.point = i / study->powers.count;
+            row.power = i % study->powers.count;
+            estimate x, y;
+            if (group_of(row, along) != group || !find_column(row, axes->x_column, &x) ||
+                !find_column(row, axes->y_column, &y))
+                continue;
+            add_point(line, (plot_point){x.value, y.value, y.interval});
+            axes->title = axes->title ? axes->title : title_of(row, along);
+        }
+    }
+}
+
+void plot_results(const experiment *study, const char *path) {
+    const settings *given = &study->options.given;
+    figure drawing = {.title = given->value[OPT_TITLE], .baseline = given->value[OPT_BASELINE]};
+    const char *x_column =
+        given->value[OPT_X] ? given->value[OPT_X] : column_of(study, curve_axis(study));
+    word_list specs = y_specs(study);
+    for (size_t i = 0; i < specs.count; i++) {
+        double range[2];
+        take_range(specs.words[i], range);
+        for (size_t group = 0; group < count_groups(study); group++) {
+            panel *axes = add_panel(&drawing, x_column, specs.words[i]);
+            axes->low = range[0];
+            axes->high = range[1];
+            fill_panel(study, group, axes);
+        }
+    }
+    draw_figure(&drawing, path);
+    free_words(&specs);
+}

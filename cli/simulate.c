@@ -1,0 +1,54 @@
+/* vpkit simulate: a user's own Monte-Carlo experiment. */
+#include "command.h"
+#include "io/input.h"
+#include "sim/cluster.h"
+#include "sim/conduct.h"
+
+static void run_simulate(const settings *given) {
+    owned_settings options = {.given = *given};
+    const char *path = given->value[OPT_CONFIG];
+    if (path) {
+        json_t *config = read_json_file(path);
+        remember_input(path);
+        apply_config(config, path, &options);
+        json_decref(config);
+        report_quietly(options.given.value[OPT_QUIET] != NULL);
+    }
+    join_cluster();
+    conduct_experiment(&options, "simulate", true);
+    leave_cluster();
+}
+
+const command simulate_command = {
+    .name = "simulate",
+    .summary = "run a Monte-Carlo experiment, and plot it",
+    .usage = "[--config FILE] [OPTIONS]",
+    .description =
+        "Means with 95% intervals over random channels, or over those of a file. All schemes\n"
+        "see the same channels, symbols and noise. A numeric option can be a list or\n"
+        "start:step:stop, which makes it a sweep. A scheme can have options of its own, as in\n"
+        "np-d:qam=16:order=1/0. Under mpirun the ranks share the trials. One seed gives the\n"
+        "same results for any number of threads and ranks.",
+    .examples = "  vpkit simulate --users 6 --pathloss-db -20 --scheme np-lll,np-d,dpc --power-db "
+                "0:10:40 --trials 200 --out run\n"
+                "  vpkit simulate --metric ber --qam 4 --scheme ro,np-lll --power-db 0:5:25 "
+                "--target-errors 100 --plot ber.svg\n"
+                "  vpkit simulate --config experiments/demo.json --trials 20 --format csv\n",
+    .options =
+        (const option_id[]){OPT_CONFIG,        OPT_USERS,       OPT_ANTENNAS,   OPT_PATHLOSS_DB,
+                            OPT_RICIAN_DB,     CHANNEL_OPTIONS, SCHEME_OPTIONS, OPT_FIRST_WEIGHT,
+                            OPT_EFFORT,        OPT_LENGTH,      OPT_TRIALS,     OPT_TARGET_CI,
+                            OPT_TARGET_ERRORS, OPT_BASELINE,    OPT_FORMAT,     OPT_OUT,
+                            OPT_PLOT,          OPT_TITLE,       OPT_X,          OPT_Y,
+                            OPT_QUIET,         OPTION_COUNT},
+    .helps =
+        (const special_help[]){
+            {OPT_SCHEME, SCHEME_LIST_HELP},
+            {OPT_METRIC,
+             "mi (default); hsnr, its asymptote; or ber, uncoded, with\n16-QAM by default"},
+            {OPT_SAMPLES, "symbol vectors behind a sampled energy (default 200)"},
+            {OPT_OUT, "a folder for results.csv and a plot; the run saves there as\nit goes, and "
+                      "the same command resumes it"},
+            {0}},
+    .run = run_simulate,
+};

@@ -1,0 +1,141 @@
+"""The claims of docs/paper.md, on the output of `reproduce all --quick`."""
+
+import re
+
+import numpy as np
+import pytest
+from helpers import ROOT, rows_of, run
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    path = tmp_path_factory.mktemp("figures")
+    assert "warning" not in run("reproduce", "all", quick=True, out=path).stderr.lower()
+    return path
+
+
+@pytest.fixture(scope="module")
+def curves(folder):
+    def load(name, column="sum_rate"):
+        rows = rows_of((folder / name / "results.csv").read_text())
+        schemes = {row["scheme"] for row in rows}
+        return {s: np.array([row[column] for row in rows if row["scheme"] == s]) for s in schemes}
+
+    return load
+
+
+def coincide(left, right):
+    return np.allclose(left, right, rtol=1e-6, atol=1e-9)
+
+
+def test_every_figure_is_drawn_and_documented(folder):
+    names = re.findall(r"^(\S+)  ", run("reproduce", "list").stdout, flags=re.MULTILINE)[1:]
+    manual = "".join(path.read_text() for path in (ROOT / "docs").glob("*.md"))
+    assert len(names) >= 13
+    for name in names:
+        assert (folder / f"{name}.png").stat().st_size > 10000
+        assert f"vpkit reproduce {name}`" in manual
+
+
+def test_a_figure_is_an_ordinary_experiment(folder):
+    config = ROOT / "experiments/paper/rate-region.json"
+    text = run("simulate", config=config, trials=40, format="csv").stdout
+    assert text == (folder / "rate-region/results.csv").read_text()
+
+
+def test_pathloss(curves):
+    gap, rate = curves("pathloss", "gap"), curves("pathloss")
+    assert coincide(gap["np-d"], gap["np-d-lll"]) and coincide(gap["np-d"], gap["thp-d"])
+    assert all(np.ptp(gap[scheme]) < 0.15 for scheme in ("np-d", "sd-d", "ro-d", "ro-d-lll"))
+    assert all(gap[s][0] > gap[s][8] + 30 for s in ("ro", "ro-lll", "np", "np-lll", "sd-lll"))
+    assert rate["np-lll"][-1] - rate["np-lll"][-2] < (rate["np-d"][-1] - rate["np-d"][-2]) / 2
+    for better, worse in [("np-d", "np-lll"), ("np-lll", "np"), ("np", "ro"), ("np-lll", "ro-lll")]:
+        assert np.all(gap[better] < gap[worse])
+    assert np.all((gap["np-d"] < gap["ro-d-lll"]) & (gap["ro-d-lll"] < gap["ro-d"]))
+
+
+def test_sizes(curves):
+    even, uneven = curves("size-rayleigh", "gap"), curves("size-pathloss", "gap")
+    assert np.all((even["np-lll"] - even["np-d"]) / np.arange(2, 11) < 0.2)
+    assert np.all(np.abs(even["sd-lll"] - even["sd-d"]) < 0.5)
+    assert np.all(uneven["sd-lll"] > uneven["np-d"] + 2)
+
+
+@pytest.mark.parametrize("name", ["search-pathloss", "search-rician"])
+def test_searches(curves, name):
+    gap = curves(name, "gap")
+    assert coincide(gap["kbest-d"], gap["kbest-d-lll"])
+    assert np.all(gap["sd-d"] <= gap["kbest-d"] + 1e-9)
+    assert np.all(gap["kbest-d"][1:] < np.minimum(gap["fsd-d"], gap["fsd-d-lll"])[1:])
+    assert np.all((gap["fsd-lll"] < gap["fsd"]) & (gap["fsd"] < gap["kbest"]))
+    assert np.all(gap["kbest-d"] < gap["kbest-lll"])
+    helped = np.mean(gap["fsd-d"] - gap["fsd-d-lll"])
+    assert helped > 0.1 if name == "search-rician" else abs(helped) < 0.03
+
+
+def test_only_stronger_searches_keep_up_with_correlated_users(curves):
+    gap = curves("search-rician", "gap")
+    assert gap["sd-lll"][-1] < gap["kbest-lll"][-1] < gap["fsd-lll"][-1] < gap["np-lll"][-1]
+    assert gap["sd-lll"][-1] < gap["np-d"][-1] < gap["np-lll"][-1]
+
+
+@pytest.mark.parametrize("name", ["effort-pathloss", "effort-rician"])
+def test_effort(curves, name):
+    gap = curves(name, "gap")
+    assert coincide(gap["kbest-d"], gap["kbest-d-lll"])
+    assert np.all(gap["kbest-d"][1:] < gap["fsd-d-lll"][1:])
+    assert gap["kbest-d"][-1] < gap["sd-d"][-1] + 0.02
+    assert gap["kbest"][-1] > gap["fsd"][-1] + 1
+
+
+def test_rate_region(curves):
+    first, second = curves("rate-region", "rate_0"), curves("rate-region", "rate_1")
+    assert coincide(first["np-d"], first["np-d-lll"]) and coincide(
+        second["np-d"], second["np-d-lll"]
+    )
+    for scheme in ("np:first-weight=0.5", "np-lll:first-weight=0.5"):
+        assert second[scheme][0] < np.interp(first[scheme][0], first["np-d"], second["np-d"])
+    assert first["np:first-weight=0.5"][0] < first["np-lll:first-weight=0.5"][0]
+
+
+@pytest.mark.parametrize("name", ["finite-snr", "overloaded"])
+def test_scaling_wins_at_finite_snr(curves, name):
+    rate = curves(name)
+    assert coincide(rate["np-d"], rate["np-d-lll"])
+    assert (
+        np.all(rate["np-d"] >= rate["np-lll"] - 1e-9)
+        and rate["np-d"][-1] > rate["np-lll"][-1] + 0.5
+    )
+    assert np.all(rate["np-d"] < rate["dpc"])
+
+
+def test_optimising_the_scaling_gains_next_to_nothing(curves):
+    rate = curves("finite-snr")
+    for scheme in ("np-dopt", "np-dopt-lll"):
+        assert np.all((rate[scheme] >= rate["np-d"] - 1e-9) & (rate[scheme] < rate["np-d"] + 0.05))
+
+
+def test_qam(curves):
+    rate = curves("qam")
+    for size in (4, 16, 64, 256, "adaptive"):
+        assert coincide(rate[f"np-d:qam={size}"], rate[f"np-d-lll:qam={size}"])
+    lead = rate["np-d:qam=16"] - rate["np-lll:qam=16"]
+    assert lead[4] > 0 > lead[6]
+    assert np.all((rate["np-d:qam=adaptive"] > rate["np-lll:qam=adaptive"])[4:8])
+
+
+def test_without_coding_lll_wins(curves):
+    ber = curves("ber", "ber")
+    assert coincide(ber["np-d"], ber["np-d-lll"])
+    assert 0 < 3 * ber["np-lll"][6] < ber["np-d"][6] < ber["ro"][6]
+
+
+def test_sublattices(folder):
+    rows = rows_of((folder / "sublattice/results.csv").read_text())
+
+    def points(basis, reduction):
+        chosen = [row for row in rows if (row["basis"], row["reduction"]) == (basis, reduction)]
+        return {(round(row["x"], 9), round(row["y"], 9)) for row in chosen}
+
+    assert points("in_u", "none") == points("in_u", "lll") != set()
+    assert points("outside_u", "none") != points("outside_u", "lll")
