@@ -39,7 +39,7 @@ bench:
 	@scripts/setup build bench
 	@$(call build_in,build,-DVPKIT_BENCH=ON)
 	@echo
-	@build/bench/bench_slot
+	@for name in slot ldpc; do build/bench/bench_$$name || exit; echo; done
 
 clean:
 	rm -rf build

@@ -1,6 +1,12 @@
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)
 
-add_executable(bench_slot slot.c timing.c)
-target_link_libraries(bench_slot PRIVATE vpkit_static PkgConfig::OPENBLAS)
-target_compile_definitions(bench_slot PRIVATE _POSIX_C_SOURCE=200809L)
+add_library(bench_timing STATIC timing.c)
+target_link_libraries(bench_timing PUBLIC vpkit_static)
+target_compile_definitions(bench_timing PUBLIC _POSIX_C_SOURCE=200809L)
+
+foreach(name slot ldpc)
+  add_executable(bench_${name} ${name}.c)
+  target_link_libraries(bench_${name} PRIVATE bench_timing)
+endforeach()
+target_link_libraries(bench_slot PRIVATE PkgConfig::OPENBLAS)

@@ -40,6 +40,8 @@ static bool add_item(const char **cursor, number_list *list, problem *why) {
     for (size_t parts = 1; parts <= 3; parts++) {
         char *end = NULL;
         part[parts - 1] = strtod(*cursor, &end);
+        if (end > *cursor && *end == '/' && strchr("123456789", end[1]) && end[1])
+            part[parts - 1] /= strtod(end + 1, &end);
         if (end == *cursor || isnan(part[parts - 1]))
             break;
         *cursor = end + strspn(end, " ");

@@ -11,7 +11,8 @@ typedef struct number_list {
     size_t count;
 } number_list;
 
-/* No list is empty, and none holds NaN. Infinity is allowed outside ranges. */
+/* A number may be a fraction such as 1/3. No list is empty, and none holds NaN. Infinity is allowed
+ * outside ranges. */
 bool parse_numbers(const char *text, number_list *list, problem *why);
 
 typedef struct word_list {

@@ -11,7 +11,7 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   set(family VP_HAVE_NEON_KERNELS)
 endif()
 set(avx2_flags -mavx2 -mfma)
-set(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma)
+set(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mprefer-vector-width=512)
 
 function(vpkit_objects name)
   add_library(${name} OBJECT ${ARGN})

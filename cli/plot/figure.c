@@ -51,6 +51,9 @@ static char *label_of(const figure *drawing, const char *column) {
         {"weighted_sum_rate", "weighted sum rate (bit/channel use)"},
         {"served", "users served"},
         {"nodes", "nodes per symbol vector"},
+        {"margin_db", "margin (dB)"},
+        {"information", "mutual information (bit/channel use)"},
+        {"bler", "block error rate"},
         {"ber", "bit error rate"}};
     for (size_t i = 0; i < COUNT(labels); i++)
         if (strcmp(column, labels[i][0]) == 0)
@@ -69,8 +72,12 @@ static void set_text(char **script, const char *what, char *text) {
     free(text);
 }
 
+bool is_error_rate(const char *column) {
+    return strcmp(column, "ber") == 0 || strcmp(column, "bler") == 0;
+}
+
 static bool is_logarithmic(const panel *axes) {
-    return strcmp(axes->y_column, "ber") == 0;
+    return is_error_rate(axes->y_column);
 }
 
 static bool can_be_shown(const panel *axes, const plot_point *point) {
@@ -88,17 +95,19 @@ static extent write_data(char **script, const panel *axes, size_t index) {
         append_text(script, "$curve_%zu_%zu << END\n", index, c);
         for (size_t i = 0; i < axes->curves[c].count; i++) {
             const plot_point *point = &axes->curves[c].points[i];
+            if (isfinite(point->x))
+                seen = (extent){fmin(seen.left, point->x), fmax(seen.right, point->x), seen.bottom, seen.top, seen.whole_x && point->x == floor(point->x)};
             if (!can_be_shown(axes, point))
                 continue;
-            append_text(script, "%.10g %.10g %.4g\n", point->x, point->y,
-                        point->interval > 0 ? point->interval : 0);
-            seen = (extent){fmin(seen.left, point->x), fmax(seen.right, point->x),
-                            fmin(seen.bottom, point->y), fmax(seen.top, point->y),
-                            seen.whole_x && point->x == floor(point->x)};
+            append_text(script, "%.10g %.10g %.4g\n", point->x, point->y, point->interval > 0 ? point->interval : 0);
+            seen.bottom = fmin(seen.bottom, point->y);
+            seen.top = fmax(seen.top, point->y);
         }
         append_text(script, "END\n");
     }
-    return seen.left <= seen.right ? seen : (extent){0, 1, 0.1, 1, false};
+    if (seen.left > seen.right)
+ return (extent){0, 1, 0.1, 1, false};
+ return seen.bottom <= seen.top ? seen : (extent){seen.left, seen.right, 0.1, 1, seen.whole_x};
 }
 
 static void set_ranges(char **script, const panel *axes, extent seen) {

@@ -35,6 +35,9 @@ panel *add_panel(figure *drawing, const char *x_column, const char *y_column);
 curve *add_curve(panel *axes, const char *label);
 void add_point(curve *line, plot_point point);
 
+/* Those have a logarithmic axis. */
+bool is_error_rate(const char *column);
+
 /* Refuses an extension that is not .png, .svg or .pdf, and a place that cannot be written. */
 void check_plot_path(const char *path);
 

@@ -9,9 +9,10 @@
 enum { MAX_MEANS = 5000000 };
 
 static const option_id sweepable[] = {
-    OPT_USERS,     OPT_ANTENNAS, OPT_PATHLOSS_DB, OPT_RICIAN_DB, OPT_FIRST_WEIGHT, OPT_EFFORT,
-    OPT_SURVIVORS, OPT_CHILDREN, OPT_DEPTH,       OPT_WIDTH,     OPT_DELTA,        OPT_MAX_NODES,
-    OPT_SAMPLES,   OPT_LENGTH,   OPT_SEED,        OPT_TRIALS};
+    OPT_USERS,     OPT_ANTENNAS, OPT_PATHLOSS_DB, OPT_RICIAN_DB,  OPT_FIRST_WEIGHT, OPT_EFFORT,
+    OPT_SURVIVORS, OPT_CHILDREN, OPT_DEPTH,       OPT_WIDTH,      OPT_DELTA,        OPT_MAX_NODES,
+    OPT_SAMPLES,   OPT_LENGTH,   OPT_CODE_RATE,   OPT_BASE_GRAPH, OPT_ITERATIONS,   OPT_MCS_TABLE,
+    OPT_MARGIN_DB, OPT_SEED,     OPT_TRIALS};
 
 static void default_text(owned_settings *options, option_id id, const char *text) {
     if (!options->given.value[id])
@@ -23,7 +24,7 @@ static void default_number(owned_settings *options, option_id id, double value) 
 }
 
 static sim_metric metric_of(const settings *given) {
-    return choice_of(given, OPT_METRIC, "mi|hsnr|ber");
+    return choice_of(given, OPT_METRIC, "mi|hsnr|ber|coded");
 }
 
 void fill_in_defaults(owned_settings *options) {
@@ -40,7 +41,18 @@ void fill_in_defaults(owned_settings *options) {
     default_text(options, OPT_SCHEME, library.scheme);
     default_number(options, OPT_POWER_DB, library.power_db);
     default_text(options, OPT_METRIC, "mi");
-    default_text(options, OPT_QAM, metric_of(&options->given) == METRIC_BER ? "16" : "uniform");
+    const sim_metric metric = metric_of(&options->given);
+    default_text(options, OPT_QAM,
+                 metric == METRIC_BER     ? "16"
+                 : metric == METRIC_CODED ? "adaptive"
+                                          : "uniform");
+    if (metric == METRIC_CODED) {
+        default_number(options, OPT_ITERATIONS, simulation.iterations);
+        if (options->given.value[OPT_MCS_TABLE])
+            default_number(options, OPT_MARGIN_DB, simulation.margin_db);
+        else
+            default_number(options, OPT_CODE_RATE, simulation.code_rate);
+    }
     default_text(options, OPT_ORDER, "mse");
     default_text(options, OPT_LAYOUT, "interleaved");
     default_text(options, OPT_SELECT, "auto");
@@ -127,7 +139,14 @@ vp_simulator *create_simulator(const experiment *study, size_t point_index) {
     simulation.power_count = study->powers.count;
     simulation.rician_db = at->rician_db;
     simulation.pathloss_db = at->pathloss_db;
-    simulation.measure = study->metric == METRIC_BER ? VP_MEASURE_BER : VP_MEASURE_RATE;
+    simulation.measure = study->metric == METRIC_BER     ? VP_MEASURE_BER
+                         : study->metric == METRIC_CODED ? VP_MEASURE_CODED
+                                                         : VP_MEASURE_RATE;
+    simulation.base_graph = integer_of(&here, OPT_BASE_GRAPH, 0);
+    simulation.iterations = integer_of(&here, OPT_ITERATIONS, simulation.iterations);
+    simulation.mcs_table = integer_of(&here, OPT_MCS_TABLE, 0);
+    simulation.margin_db = number_of(&here, OPT_MARGIN_DB, simulation.margin_db);
+    simulation.code_rate = number_of(&here, OPT_CODE_RATE, simulation.code_rate);
     simulation.baseline = study->baseline;
     simulation.length = count_of(&here, OPT_LENGTH, 0);
     simulation.target_interval = number_of(&here, OPT_TARGET_CI, 0);
@@ -181,6 +200,13 @@ static void check_companions(const settings *given) {
                      "--channel replaces");
     if (!given->value[OPT_CHANNEL] && given->value[OPT_AXES])
         die_of_usage("--axes describes a file, so it needs --channel");
+    static const option_id of_codes[] = {OPT_CODE_RATE, OPT_BASE_GRAPH, OPT_ITERATIONS,
+                                         OPT_MCS_TABLE, OPT_MARGIN_DB};
+    for (size_t i = 0; i < COUNT(of_codes); i++)
+        if (given->value[of_codes[i]] && metric_of(given) != METRIC_CODED)
+            die_of_usage("--%s needs --metric coded", option_specs[of_codes[i]].name);
+    if (given->value[given->value[OPT_MCS_TABLE] ? OPT_CODE_RATE : OPT_MARGIN_DB])
+        die_of_usage("--margin-db goes with --mcs-table, and --code-rate without it");
     if (given->value[OPT_EFFORT] && (given->value[OPT_SURVIVORS] || given->value[OPT_DEPTH]))
         die_of_usage("--effort sets --survivors and --depth, so they cannot be given too");
 }

@@ -6,7 +6,7 @@
 #include "scheme_options.h"
 #include "sim/config.h"
 
-typedef enum sim_metric { METRIC_MI, METRIC_HSNR, METRIC_BER } sim_metric;
+typedef enum sim_metric { METRIC_MI, METRIC_HSNR, METRIC_BER, METRIC_CODED } sim_metric;
 
 /* A scheme with options of its own, written NAME:KEY=VALUE:... */
 typedef struct variant {

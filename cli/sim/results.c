@@ -22,7 +22,9 @@ static bool is_shown(const experiment *study, vp_field field) {
     return field == VP_FIELD_SERVED || field == VP_FIELD_NODES ||
            (field == VP_FIELD_GAP && study->baseline >= 0) ||
            (field == VP_FIELD_WEIGHTED_SUM_RATE && weighted) ||
-           (field == VP_FIELD_BER && study->metric == METRIC_BER);
+           (field == VP_FIELD_BER && study->metric == METRIC_BER) ||
+           ((field == VP_FIELD_BLER || field == VP_FIELD_INFORMATION) &&
+            study->metric == METRIC_CODED);
 }
 
 static estimate estimate_of(result_row row, vp_field field, size_t user) {
@@ -38,7 +40,7 @@ static estimate user_rate(result_row row, size_t user) {
 }
 
 static double total_of(const vp_mean *mean) {
-    return round(mean->mean * (double)mean->count);
+    return mean->count ? round(mean->mean * (double)mean->count) : NAN;
 }
 
 static double swept_value(result_row row, size_t sweep_index) {
@@ -159,7 +161,7 @@ static void add_table_row(table *sheet, result_row row) {
     table_cell(sheet, "%g", study->powers.values[row.power]);
     for (vp_field field = 0; vp_field_name(field); field++) {
         const estimate mean = estimate_of(row, field, 0);
-        const bool error_rate = field == VP_FIELD_BER;
+        const bool error_rate = field == VP_FIELD_BER || field == VP_FIELD_BLER;
         if (!is_in_table(study, field))
             continue;
         if (isnan(mean.value))

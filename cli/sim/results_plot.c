@@ -58,10 +58,10 @@ static void take_range(char *spec, double range[2]) {
         return;
     for (size_t i = 0; i < 2 && *end == ':'; i++)
         range[i] = strtod(end + 1, &end);
-    if (*end || !(range[0] < range[1]) || !isfinite(range[1] - range[0]) ||
-        (strncmp(spec, "ber:", 4) == 0 && range[0] <= 0))
-        die_of_usage("--y: '%s' is not COLUMN:LOW:HIGH with a range that can be drawn", spec);
     *rest = '\0';
+    if (*end || !(range[0] < range[1]) || !isfinite(range[1] - range[0]) ||
+        (is_error_rate(spec) && range[0] <= 0))
+        die_of_usage("--y: the range of '%s' is not a LOW:HIGH that can be drawn", spec);
 }
 
 static void require_column(const experiment *study, const char *option, const char *name) {

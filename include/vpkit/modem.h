@@ -28,6 +28,12 @@ VP_API vp_status vp_qam_map(int qam, const uint8_t *bits, size_t count, double *
 VP_API vp_status vp_qam_decide(int qam, const double *received, size_t count, uint8_t *bits,
                                vp_error *error);
 
+/* For each bit, the LLR log(p(0) / p(1)) under wrapped Gaussian noise, limited to about 100.
+ * `sigma` holds the deviations of the real and of the imaginary stream: each is its gain / sqrt(2).
+ */
+VP_API vp_status vp_qam_demap(int qam, const double *received, size_t count, const double sigma[2],
+                              float *llrs, vp_error *error);
+
 /* Mutual information in bits between s and Mod(s + noise) for one real stream, with normal noise
  * of deviation `sigma`. The symbols are PAM with `levels` points, or uniform if that is 0. */
 VP_API double vp_stream_information(double sigma, int levels);

@@ -40,12 +40,13 @@ VP_API double vp_mean_interval(const vp_mean *mean);
 
 typedef enum vp_measure {
     VP_MEASURE_RATE = 0, /* the metric of each scheme's options */
-    VP_MEASURE_BER       /* uncoded Gray QAM through the noisy channel */
+    VP_MEASURE_BER,      /* uncoded Gray QAM through the noisy channel */
+    VP_MEASURE_CODED     /* one LDPC block for each user; docs/coding.md has the rules */
 } vp_measure;
 
 /* What a trial yields for each scheme and power; NaN where it does not apply. */
 typedef enum vp_field {
-    VP_FIELD_SUM_RATE = 0, /* with BER: the mutual information of that link */
+    VP_FIELD_SUM_RATE = 0, /* BER: the link's information; CODED: the bits delivered */
     VP_FIELD_USER_RATE,    /* one for each user */
     VP_FIELD_GAP,          /* the baseline's sum rate minus this scheme's */
     VP_FIELD_WEIGHTED_SUM_RATE,
@@ -54,7 +55,9 @@ typedef enum vp_field {
     VP_FIELD_FELL_BACK,
     VP_FIELD_BUDGET_SPENT,
     VP_FIELD_BER,
-    VP_FIELD_ERRORS /* their number in this trial */
+    VP_FIELD_BLER,
+    VP_FIELD_ERRORS,     /* of bits or blocks, in this trial */
+    VP_FIELD_INFORMATION /* of the coded link */
 } vp_field;
 
 /* Such as "sum_rate"; NULL past the last field. */
@@ -79,6 +82,14 @@ typedef struct vp_simulation {
     /* A power is finished once every scheme has had 30 trials and meets each target above 0. */
     double target_interval; /* of the sum rate, in bits */
     uint64_t target_errors;
+
+    /* The coded link. With adaptive QAM, it takes the largest constellations that turn out to
+     * decode, or with an MCS table, those that the predicted information allows. */
+    int base_graph; /* as in vp_ldpc_options */
+    int iterations;
+    int mcs_table;    /* 1, 2 or 3 of TS 38.214; or 0 */
+    double margin_db; /* by which that prediction lowers the SNR; default 2 */
+    double code_rate; /* without a table; default 1/3 */
 } vp_simulation;
 
 typedef struct vp_simulator vp_simulator;

@@ -38,14 +38,11 @@ vp_status vp_qam_map(int qam, const uint8_t *bits, size_t count, double *symbols
 vp_status vp_qam_decide(int qam, const double *received, size_t count, uint8_t *bits,
                         vp_error *error) {
     VP_TRY(vp_check_qam(qam, error));
-    VP_REQUIRE(received, error);
+    VP_TRY(vp_check_received(received, count, NULL, error));
     VP_REQUIRE(bits, error);
     const int levels = vp_qam_levels(qam);
     const size_t depth = (size_t)vp_qam_bits(qam) / 2;
     for (size_t i = 0; i < 2 * count; i++) {
-        if (vp_flaw(received[i]))
-            return VP_FAIL(error, VP_ERROR_DATA, "received value %zu is %s", i / 2,
-                           vp_flaw(received[i]));
         const unsigned label = vp_pam_label(levels, vp_pam_decide(levels, received[i]));
         for (size_t j = 0; j < depth; j++)
             bits[2 * (i / 2 * depth + j) + i % 2] = label >> (depth - 1 - j) & 1;

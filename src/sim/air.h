@@ -22,7 +22,7 @@ enum { VP_MAX_SYMBOL_BITS = 10 };
 /* What a scheme achieved in one trial at one power. */
 typedef struct vp_outcome {
     double *user_rates;
-    double served, nodes, ber, errors;
+    double served, nodes, ber, bler, errors, information;
     bool fell_back, budget_spent;
 } vp_outcome;
 

@@ -5,8 +5,13 @@
 
 enum { MAX_LENGTH = 1000000 };
 
-static const vp_simulation defaults = {
-    .size = sizeof defaults, .rician_db = -INFINITY, .baseline = -1, .length = 396};
+static const vp_simulation defaults = {.size = sizeof defaults,
+                                       .rician_db = -INFINITY,
+                                       .baseline = -1,
+                                       .length = 396,
+                                       .iterations = 25,
+                                       .margin_db = 2,
+                                       .code_rate = 1.0 / 3};
 
 void vp_simulation_init(vp_simulation *simulation, size_t size) {
     vp_sized_init(simulation, size, &defaults);
@@ -18,7 +23,7 @@ static vp_status check_settings(const vp_simulation *own, vp_error *error) {
                        "a simulation needs at least one scheme and one power");
     for (size_t p = 0; p < own->power_count; p++)
         VP_TRY(vp_check_power(own->powers_db[p], error));
-    if ((unsigned)own->measure > VP_MEASURE_BER)
+    if ((unsigned)own->measure > VP_MEASURE_CODED)
         return VP_FAIL(error, VP_ERROR_ARGUMENT, "there is no measure %d", (int)own->measure);
     if (own->baseline >= 0 && (size_t)own->baseline >= own->scheme_count)
         return VP_FAIL(error, VP_ERROR_ARGUMENT, "the baseline %d is not among the schemes",
@@ -31,10 +36,16 @@ static vp_status check_settings(const vp_simulation *own, vp_error *error) {
     if (own->target_errors && own->measure == VP_MEASURE_RATE)
         return VP_FAIL(error, VP_ERROR_ARGUMENT,
                        "a target of errors needs a metric that counts errors");
+    if (own->mcs_table < 0 || own->mcs_table > 3 || !isfinite(own->margin_db))
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "the MCS tables are 1, 2 and 3, and the margin must be finite");
+    if (!(own->code_rate > 0 && own->code_rate <= 1))
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "the code rate is %g, but must be above 0 and at most 1", own->code_rate);
     return VP_OK;
 }
 
-static vp_status check_uncoded(const vp_setup *setup, vp_error *error) {
+static vp_status check_constellations(const vp_setup *setup, vp_error *error) {
     for (size_t k = 0; k < setup->options.users; k++)
         if ((setup->options.user_qam ? setup->options.user_qam[k] : setup->options.qam) ==
             VP_QAM_UNIFORM)
@@ -55,8 +66,20 @@ static vp_status enlist(const vp_simulator *simulator, const vp_options *options
     contender->precision = options->precision;
     if (simulator->settings.measure == VP_MEASURE_RATE)
         return vp_rater_create(options, &contender->rater, error);
-    VP_TRY(check_uncoded(&setup, error));
-    return vp_precoder_create(options, 1, &contender->precoder, error);
+    VP_TRY(check_constellations(&setup, error));
+    if (simulator->settings.measure == VP_MEASURE_BER)
+        return vp_precoder_create(options, 1, &contender->precoder, error);
+    /* For one user, linear precoding is the matched filter. */
+    contender->link.single_user = setup.scheme.reference == VP_REFERENCE_SU;
+
+    setup.options.scheme = contender->link.single_user ? "ro-d" : setup.options.scheme;
+    VP_TRY(vp_precoder_create(&setup.options, 1, &contender->precoder, error));
+    VP_TRY(vp_coded_start(&contender->link, contender->precoder, &simulator->settings, error));
+    if (simulator->settings.target_errors && contender->link.adaptation == VP_ADAPT_BY_RESULT)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "constellations that are chosen by the result make no errors to count; name "
+                       "a QAM size or an MCS table");
+    return VP_OK;
 }
 
 static void reserve(vp_simulator *simulator, vp_pool *pool) {
@@ -69,6 +92,9 @@ static void reserve(vp_simulator *simulator, vp_pool *pool) {
                               .length = own->measure == VP_MEASURE_RATE ? 0 : own->length,
                               .seed = model->seed};
     vp_air_reserve(&simulator->air, pool);
+    for (size_t s = 0; own->measure == VP_MEASURE_CODED && s < own->scheme_count && !pool->failed;
+         s++)
+        vp_coded_reserve(&simulator->contenders[s].link, &simulator->air, pool);
 }
 
 vp_status vp_simulator_create(const vp_simulation *simulation, vp_simulator **simulator,
@@ -77,7 +103,7 @@ vp_status vp_simulator_create(const vp_simulation *simulation, vp_simulator **si
     *simulator = NULL;
     VP_REQUIRE(simulation, error);
     vp_simulation own = defaults;
-    VP_TRY(vp_sized_read(&own, simulation, VP_SIZE_THROUGH(vp_simulation, target_errors), error));
+    VP_TRY(vp_sized_read(&own, simulation, VP_SIZE_THROUGH(vp_simulation, code_rate), error));
     VP_TRY(check_settings(&own, error));
     vp_setup first;
     VP_TRY(vp_setup_read(&first, own.schemes[0], error));
@@ -106,6 +132,7 @@ void vp_simulator_destroy(vp_simulator *simulator) {
     if (!simulator)
         return;
     for (size_t s = 0; s < simulator->settings.scheme_count; s++) {
+        vp_coded_stop(&simulator->contenders[s].link);
         vp_rater_destroy(simulator->contenders[s].rater);
         vp_precoder_destroy(simulator->contenders[s].precoder);
     }

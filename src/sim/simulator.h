@@ -2,14 +2,15 @@
 #ifndef VP_SIM_SIMULATOR_H
 #define VP_SIM_SIMULATOR_H
 
-#include "sim/air.h"
 #include "sim/channel_model.h"
+#include "sim/coded.h"
 #include "vpkit/rate.h"
 
 /* A scheme has a rater to measure a rate, and else a precoder. */
 typedef struct vp_contender {
     vp_rater *rater;
     vp_precoder *precoder;
+    vp_coded_link link;
     vp_precision precision;
 } vp_contender;
 

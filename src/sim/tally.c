@@ -6,14 +6,15 @@ enum { LEAST_TRIALS = 30 };
 
 static const char *const field_names[] = {"sum_rate", "rate",  "gap",       "weighted_sum_rate",
                                           "served",   "nodes", "fell_back", "budget_spent",
-                                          "ber",      "errors"};
+                                          "ber",      "bler",  "errors",    "information"};
 
 const char *vp_field_name(vp_field field) {
     return (size_t)field < VP_COUNT(field_names) ? field_names[field] : NULL;
 }
 
 double vp_field_interval(vp_field field, const vp_mean *mean) {
-    const bool saw_no_error = field == VP_FIELD_BER && mean->count > 0 && mean->mean == 0;
+    const bool saw_no_error =
+        (field == VP_FIELD_BER || field == VP_FIELD_BLER) && mean->count > 0 && mean->mean == 0;
     return saw_no_error ? fmin(1, 3 / (double)mean->count) : vp_mean_interval(mean);
 }
 

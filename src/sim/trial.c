@@ -26,16 +26,23 @@ static vp_status measure_rate(vp_rater *rater, double power_db, size_t users, vp
 static vp_status measure(vp_simulator *simulator, size_t scheme, size_t power, double *values,
                          vp_error *error) {
 #define VALUE(field) values[vp_simulator_index(simulator, scheme, power, VP_FIELD_##field)]
-    const vp_contender *contender = &simulator->contenders[scheme];
+    vp_contender *contender = &simulator->contenders[scheme];
     const double power_db = simulator->settings.powers_db[power];
     const size_t users = simulator->model.users;
-    vp_outcome outcome = {.user_rates = &VALUE(USER_RATE), .ber = NAN, .errors = NAN};
+    vp_outcome outcome = {.user_rates = &VALUE(USER_RATE),
+                          .nodes = NAN,
+                          .ber = NAN,
+                          .bler = NAN,
+                          .errors = NAN,
+                          .information = NAN};
     if (contender->rater) {
         VP_TRY(measure_rate(contender->rater, power_db, users, &outcome, &VALUE(WEIGHTED_SUM_RATE),
                             error));
     } else {
         VP_TRY(vp_precoder_set_power(contender->precoder, power_db, error));
-        VP_TRY(vp_send_uncoded(&simulator->air, contender->precoder, &outcome, error));
+        VP_TRY(simulator->settings.measure == VP_MEASURE_CODED
+                   ? vp_send_coded(&contender->link, &outcome, error)
+                   : vp_send_uncoded(&simulator->air, contender->precoder, &outcome, error));
         VALUE(WEIGHTED_SUM_RATE) =
             vp_dot(users, contender->precoder->designer.planner.setup.weight, outcome.user_rates);
     }
@@ -47,7 +54,9 @@ static vp_status measure(vp_simulator *simulator, size_t scheme, size_t power, d
     VALUE(FELL_BACK) = outcome.fell_back;
     VALUE(BUDGET_SPENT) = outcome.budget_spent;
     VALUE(BER) = outcome.ber;
+    VALUE(BLER) = outcome.bler;
     VALUE(ERRORS) = outcome.errors;
+    VALUE(INFORMATION) = outcome.information;
     return VP_OK;
 #undef VALUE
 }

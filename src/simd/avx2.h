@@ -62,4 +62,28 @@ VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     }
 }
 
+#define VB_LANES ((size_t)32)
+
+typedef __m256i vb;
+
+// clang-format off
+VP_INLINE vb vb_splat(int8_t value) { return _mm256_set1_epi8(value); }
+VP_INLINE vb vb_load(const int8_t *from) { return _mm256_loadu_si256((const vb *)from); }
+VP_INLINE void vb_store(int8_t *to, vb a) { _mm256_storeu_si256((vb *)to, a); }
+VP_INLINE vb vb_add(vb a, vb b) { return _mm256_add_epi8(a, b); }
+VP_INLINE vb vb_sub(vb a, vb b) { return _mm256_sub_epi8(a, b); }
+VP_INLINE vb vb_xor(vb a, vb b) { return _mm256_xor_si256(a, b); }
+VP_INLINE vb vb_add_clipped(vb a, vb b) { return _mm256_adds_epi8(a, b); }
+VP_INLINE vb vb_sub_clipped(vb a, vb b) { return _mm256_subs_epi8(a, b); }
+VP_INLINE vb vb_abs(vb a) { return _mm256_abs_epi8(a); }
+VP_INLINE vb vb_min(vb a, vb b) { return _mm256_min_epu8(a, b); }
+VP_INLINE vb vb_max(vb a, vb b) { return _mm256_max_epu8(a, b); }
+VP_INLINE vb vb_sub_floored(vb a, vb b) { return _mm256_subs_epu8(a, b); }
+VP_INLINE vb vb_half(vb a) { return _mm256_avg_epu8(a, vb_splat(0)); }
+VP_INLINE vb vb_table(const uint8_t entries[16]) { return _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)entries)); }
+VP_INLINE vb vb_look_up(vb table, vb index) { return _mm256_shuffle_epi8(table, index); }
+VP_INLINE vb vb_if_equal(vb a, vb b, vb then, vb otherwise) { return _mm256_blendv_epi8(otherwise, then, _mm256_cmpeq_epi8(a, b)); }
+VP_INLINE vb vb_with_sign(vb magnitude, vb sign) { return _mm256_sign_epi8(magnitude, _mm256_or_si256(sign, vb_splat(1))); }
+// clang-format on
+
 #endif

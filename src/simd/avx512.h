@@ -59,4 +59,28 @@ VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     }
 }
 
+#define VB_LANES ((size_t)64)
+
+typedef __m512i vb;
+
+// clang-format off
+VP_INLINE vb vb_splat(int8_t value) { return _mm512_set1_epi8(value); }
+VP_INLINE vb vb_load(const int8_t *from) { return _mm512_loadu_si512((const vb *)from); }
+VP_INLINE void vb_store(int8_t *to, vb a) { _mm512_storeu_si512((vb *)to, a); }
+VP_INLINE vb vb_add(vb a, vb b) { return _mm512_add_epi8(a, b); }
+VP_INLINE vb vb_sub(vb a, vb b) { return _mm512_sub_epi8(a, b); }
+VP_INLINE vb vb_xor(vb a, vb b) { return _mm512_xor_si512(a, b); }
+VP_INLINE vb vb_add_clipped(vb a, vb b) { return _mm512_adds_epi8(a, b); }
+VP_INLINE vb vb_sub_clipped(vb a, vb b) { return _mm512_subs_epi8(a, b); }
+VP_INLINE vb vb_abs(vb a) { return _mm512_abs_epi8(a); }
+VP_INLINE vb vb_min(vb a, vb b) { return _mm512_min_epu8(a, b); }
+VP_INLINE vb vb_max(vb a, vb b) { return _mm512_max_epu8(a, b); }
+VP_INLINE vb vb_sub_floored(vb a, vb b) { return _mm512_subs_epu8(a, b); }
+VP_INLINE vb vb_half(vb a) { return _mm512_avg_epu8(a, vb_splat(0)); }
+VP_INLINE vb vb_table(const uint8_t entries[16]) { return _mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)entries)); }
+VP_INLINE vb vb_look_up(vb table, vb index) { return _mm512_shuffle_epi8(table, index); }
+VP_INLINE vb vb_if_equal(vb a, vb b, vb then, vb otherwise) { return _mm512_mask_blend_epi8(_mm512_cmpeq_epi8_mask(a, b), otherwise, then); }
+VP_INLINE vb vb_with_sign(vb magnitude, vb sign) { return _mm512_mask_sub_epi8(magnitude, _mm512_cmplt_epi8_mask(sign, vb_splat(0)), vb_splat(0), magnitude); }
+// clang-format on
+
 #endif

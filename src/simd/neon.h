@@ -40,4 +40,28 @@ VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     row[3] = vzip2q_f32(even.val[1], odd.val[1]);
 }
 
+#define VB_LANES ((size_t)16)
+
+typedef uint8x16_t vb;
+
+// clang-format off
+VP_INLINE vb vb_splat(int8_t value) { return vdupq_n_u8((uint8_t)value); }
+VP_INLINE vb vb_load(const int8_t *from) { return vld1q_u8((const uint8_t *)from); }
+VP_INLINE void vb_store(int8_t *to, vb a) { vst1q_u8((uint8_t *)to, a); }
+VP_INLINE vb vb_add(vb a, vb b) { return vaddq_u8(a, b); }
+VP_INLINE vb vb_sub(vb a, vb b) { return vsubq_u8(a, b); }
+VP_INLINE vb vb_xor(vb a, vb b) { return veorq_u8(a, b); }
+VP_INLINE vb vb_add_clipped(vb a, vb b) { return vreinterpretq_u8_s8(vqaddq_s8(vreinterpretq_s8_u8(a), vreinterpretq_s8_u8(b))); }
+VP_INLINE vb vb_sub_clipped(vb a, vb b) { return vreinterpretq_u8_s8(vqsubq_s8(vreinterpretq_s8_u8(a), vreinterpretq_s8_u8(b))); }
+VP_INLINE vb vb_abs(vb a) { return vreinterpretq_u8_s8(vabsq_s8(vreinterpretq_s8_u8(a))); }
+VP_INLINE vb vb_min(vb a, vb b) { return vminq_u8(a, b); }
+VP_INLINE vb vb_max(vb a, vb b) { return vmaxq_u8(a, b); }
+VP_INLINE vb vb_sub_floored(vb a, vb b) { return vqsubq_u8(a, b); }
+VP_INLINE vb vb_half(vb a) { return vrshrq_n_u8(a, 1); }
+VP_INLINE vb vb_table(const uint8_t entries[16]) { return vld1q_u8(entries); }
+VP_INLINE vb vb_look_up(vb table, vb index) { return vqtbl1q_u8(table, index); }
+VP_INLINE vb vb_if_equal(vb a, vb b, vb then, vb otherwise) { return vbslq_u8(vceqq_u8(a, b), then, otherwise); }
+VP_INLINE vb vb_with_sign(vb magnitude, vb sign) { return vbslq_u8(vcltzq_s8(vreinterpretq_s8_u8(sign)), vb_sub(vb_splat(0), magnitude), magnitude); }
+// clang-format on
+
 #endif

@@ -70,4 +70,46 @@ VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     }
 }
 
+/* The same width as bytes. */
+#define VB_LANES ((size_t)16)
+
+typedef union vb {
+    uint8_t plain[VB_LANES];
+    int8_t with_sign[VB_LANES];
+} vb;
+
+#define VB_RETURN(expression)                                                                      \
+    vb result;                                                                                     \
+    for (size_t i = 0; i < VB_LANES; i++)                                                          \
+        result.plain[i] = (uint8_t)(expression);                                                   \
+    return result
+
+/* Loops over the lanes are left for the compiler to inline: forcing it makes huge functions. */
+// clang-format off
+static inline int vb_clip(int value) { return value > INT8_MAX ? INT8_MAX : value < INT8_MIN ? INT8_MIN : value; }
+static inline vb vb_splat(int8_t value) { VB_RETURN(value); }
+static inline vb vb_load(const int8_t *from) { VB_RETURN(from[i]); }
+static inline void vb_store(int8_t *to, vb a) { memcpy(to, &a, sizeof a); }
+static inline vb vb_add(vb a, vb b) { VB_RETURN(a.plain[i] + b.plain[i]); }
+static inline vb vb_sub(vb a, vb b) { VB_RETURN(a.plain[i] - b.plain[i]); }
+static inline vb vb_xor(vb a, vb b) { VB_RETURN(a.plain[i] ^ b.plain[i]); }
+static inline vb vb_if_equal(vb a, vb b, vb then, vb otherwise) { VB_RETURN(a.plain[i] == b.plain[i] ? then.plain[i] : otherwise.plain[i]); }
+
+/* On signed bytes. */
+static inline vb vb_add_clipped(vb a, vb b) { VB_RETURN(vb_clip(a.with_sign[i] + b.with_sign[i])); }
+static inline vb vb_sub_clipped(vb a, vb b) { VB_RETURN(vb_clip(a.with_sign[i] - b.with_sign[i])); }
+static inline vb vb_with_sign(vb magnitude, vb sign) { VB_RETURN(sign.with_sign[i] < 0 ? -magnitude.plain[i] : magnitude.plain[i]); }
+static inline vb vb_abs(vb a) { return vb_with_sign(a, a); }
+
+/* On unsigned bytes. The floor is 0, and half rounds up. */
+static inline vb vb_min(vb a, vb b) { VB_RETURN(a.plain[i] < b.plain[i] ? a.plain[i] : b.plain[i]); }
+static inline vb vb_max(vb a, vb b) { VB_RETURN(a.plain[i] > b.plain[i] ? a.plain[i] : b.plain[i]); }
+static inline vb vb_sub_floored(vb a, vb b) { return vb_sub(vb_max(a, b), b); }
+static inline vb vb_half(vb a) { VB_RETURN((a.plain[i] + 1) >> 1); }
+
+/* For indices from 0 to 15. */
+static inline vb vb_table(const uint8_t entries[16]) { VB_RETURN(entries[i]); }
+static inline vb vb_look_up(vb table, vb index) { VB_RETURN(table.plain[index.plain[i]]); }
+// clang-format on
+
 #endif

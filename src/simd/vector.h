@@ -1,5 +1,5 @@
-/* The vector of VF_LANES floats that kernels are written over. portable.h defines what each
- * operation means; the other headers do the same with intrinsics. */
+/* The vectors that kernels are written over: vf of floats, and vb of bytes. portable.h
+ * defines what each operation means; the other headers do the same with intrinsics. */
 #ifndef VP_SIMD_VECTOR_H
 #define VP_SIMD_VECTOR_H
 
@@ -10,8 +10,16 @@
 /* Kernels keep arrays of vectors in registers, which needs every helper inlined and every loop
  * over such an array unrolled. */
 #define VP_INLINE static inline __attribute__((always_inline))
-#define VP_UNROLLED(index, first, end)                                                             \
-    _Pragma("GCC unroll 16") for (size_t index = (first); (index) < (end); (index)++)
+#define VP_EACH_INDEX(index, first, end) for (size_t index = (first); (index) < (end); (index)++)
+
+/* The portable variant has no such registers, and unrolled it takes minutes to compile. */
+#if defined(VP_VARIANT_PORTABLE)
+#define VP_HAS_REGISTERS 0
+#define VP_UNROLLED VP_EACH_INDEX
+#else
+#define VP_HAS_REGISTERS 1
+#define VP_UNROLLED(index, first, end) _Pragma("GCC unroll 32") VP_EACH_INDEX(index, first, end)
+#endif
 
 #if defined(VP_VARIANT_AVX512)
 #include "simd/avx512.h"

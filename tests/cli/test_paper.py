@@ -139,3 +139,19 @@ def test_sublattices(folder):
 
     assert points("in_u", "none") == points("in_u", "lll") != set()
     assert points("outside_u", "none") != points("outside_u", "lll")
+
+
+def test_coded(curves):
+    rate, information = curves("coded"), curves("coded", "information")
+    assert np.array_equal(rate["np-d"], rate["np-d-lll"])
+    assert all(np.all(rate[scheme] <= information[scheme]) for scheme in rate)
+    for scheme in ("np", "np-lll"):
+        even, uneven = (rate["np-d"] - rate[scheme]).reshape(2, -1).max(axis=1)
+        assert 0 < even < uneven
+    assert np.all(rate["np-d"] >= rate["su"]) and rate["su"][-1] == pytest.approx(8 / 3)
+
+
+def test_coded_mcs(curves):
+    rate, errors = curves("coded-mcs"), curves("coded-mcs", "bler")
+    assert rate["np-d"].sum() > rate["np-lll"].sum() > rate["su"].sum()
+    assert errors["np-d"].mean() < 0.1

@@ -1,9 +1,8 @@
-/* Checks every instruction set's kernels against the plain double code. It needs nothing but the
- * library, so that it also runs cross-compiled under an emulator. */
-#include <vpkit/vpkit.h>
+/* The float32 precoder against the same scheme in double. */
+#include "harness.h"
 
 #include <math.h>
-#include <stdio.h>
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -38,13 +37,6 @@ static void fill(const twin *values, vp_purpose purpose, uint64_t number) {
     vp_random_uniform((vp_draw){7, number, purpose, 0}, 0, values->count / 2, values->wide);
     for (size_t i = 0; i < values->count; i++)
         values->wide[i] = values->single[i] = (float)(0.999 * values->wide[i]);
-}
-
-static void require(vp_status status, const vp_error *error) {
-    if (status != VP_OK) {
-        printf("%s\n", error->message);
-        exit(EXIT_FAILURE);
-    }
 }
 
 enum { CHANNEL, SYMBOLS, SIGNAL, INTEGERS, TWINS };
@@ -174,22 +166,7 @@ static trial make_trial(vp_isa isa, size_t number) {
     return test;
 }
 
-int main(void) {
-    enum { TRIALS = 143 };
-    int passed = 0, failed = 0;
-    for (vp_isa isa = VP_ISA_PORTABLE; vp_isa_name(isa); isa++) {
-        printf("%s: %s\n", vp_isa_name(isa),
-               vp_isa_available(isa) ? "checking" : "not available here");
-        for (size_t number = 0; number < TRIALS && vp_isa_available(isa); number++) {
-            const trial test = make_trial(isa, number);
-            const char *fault = check(&test, number);
-            if (fault)
-                printf("  trial %zu, %s, %zu channels of %zu x %zu, length %zu: %s\n", number,
-                       test.options.scheme, test.channels, test.options.users,
-                       test.options.antennas, test.length, fault);
-            *(fault ? &failed : &passed) += 1;
-        }
-    }
-    printf("%d passed, %d failed\n", passed, failed);
-    return failed > 0;
+const char *check_thp(vp_isa isa, size_t number) {
+    const trial test = make_trial(isa, number);
+    return check(&test, number);
 }

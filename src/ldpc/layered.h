@@ -1,0 +1,49 @@
+/* The layered decoder's memory and its kernels.
+ *
+ * The lanes hold several code words: entry z * words + w of a column is bit z of word w. A cyclic
+ * shift of all words is then one shift of the column, and a vector covers as many words as the
+ * lifting leaves room for. A few words at a time keep the whole state in the nearest caches.
+ *
+ * A column is stored in the rotation of the row that wrote it last, so stores are aligned and only
+ * loads are shifted. Its first vector is repeated behind its end, so that no load has to wrap. A
+ * row reads one copy of a column and writes another. */
+#ifndef VP_LDPC_LAYERED_H
+#define VP_LDPC_LAYERED_H
+
+#include "simd/variants.h"
+
+/* LLRs are bytes, in sixths. A message stays below half of a belief's range, so that a belief at
+ * its limit is still sure without it. The channel stays below a message, so that even a bit with
+ * one check can be overruled. */
+enum { VP_LLR_UNIT = 6, VP_LLR_MESSAGE_LIMIT = 56, VP_LLR_CHANNEL_LIMIT = 48 };
+
+typedef struct vp_layered vp_layered;
+
+typedef struct vp_layered_kernels {
+    size_t lanes;
+    /* False if an LLR is NaN. */
+    bool (*quantise)(const float *llrs, size_t count, int8_t *levels);
+    void (*iterate)(const vp_layered *state);
+    /* Makes `failing` negative at every check that fails in rows `first` to end - 1. */
+    void (*check)(const vp_layered *state, size_t first, size_t end);
+} vp_layered_kernels;
+
+VP_DECLARE_VARIANTS(vp_layered_kernels, vp_layered);
+
+struct vp_layered {
+    const vp_layered_kernels *kernels;
+    size_t words, span, vectors, pitch; /* span = Z words; a column takes `pitch` entries */
+    size_t rows;
+    const size_t *row_start;
+
+    int8_t *beliefs;  /* every column's first copy, then the second ones, then the third */
+    int8_t *messages; /* by row, vector and edge */
+    int8_t *failing, *levels;
+
+    uint32_t *store_at; /* by edge */
+    uint32_t *update_at,
+        *check_at; /* like `messages`: where to load from during and after an iteration */
+    uint32_t *input_at, *bit_at; /* of word 0: by bit sent, and by bit of the information columns */
+};
+
+#endif

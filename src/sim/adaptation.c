@@ -1,0 +1,190 @@
+/* Choosing who is served, and in which format. Formats run from the largest to the smallest. */
+#include "sim/coded.h"
+
+#include "vpkit/modem.h"
+
+#include <string.h>
+
+/* A block with less mutual information than this share of its rate is taken as lost without being
+ * sent. That is over 2 dB from where the shortest of the paper's codes works half of the time. */
+#define HOPELESS_BELOW 0.8
+
+/* Up to this many served users, all combinations of constellations are candidates. */
+enum { ALL_COMBINATIONS_UP_TO = 2 };
+
+typedef struct contest {
+    vp_coded_link *link;
+    vp_outcome *outcome;
+    vp_error *error;
+    double best; /* weighted bits */
+} contest;
+
+static vp_setup *setup_of(const vp_coded_link *link) {
+    return &link->precoder->designer.planner.setup;
+}
+
+static bool has_hope(const vp_coded_link *link, int user) {
+    return link->precoder->designer.user_rates[user] * (double)link->air->length >=
+           HOPELESS_BELOW * (double)link->formats[link->format[user]].k;
+}
+
+/* The weighted bits of an attempt; once it is planned, without the hopeless blocks. */
+static double promise(const vp_coded_link *link, bool planned) {
+    double bits = 0;
+    for (const int *user = link->users; user < link->users + link->count; user++)
+        if (!planned || has_hope(link, *user))
+            bits += setup_of(link)->weight[*user] * (double)link->formats[link->format[*user]].k;
+    return bits;
+}
+
+static vp_status try_all_combinations(contest *state) {
+    vp_coded_link *link = state->link;
+    const size_t formats = link->format_count;
+    for (size_t index = 0; index < (link->count == 1 ? formats : formats * formats); index++) {
+        for (size_t i = 0, rest = index; i < link->count; i++, rest /= formats)
+            link->format[link->users[i]] = rest % formats;
+        if (promise(link, false) <= state->best)
+            continue;
+        VP_TRY(vp_coded_plan(link, state->error));
+        /* A user without hope might as well have the smallest constellation. */
+        bool wasteful = false;
+        for (const int *user = link->users; user < link->users + link->count; user++)
+            wasteful |= !has_hope(link, *user) && link->format[*user] + 1 < formats;
+        if (!wasteful && promise(link, true) > fmax(0, state->best))
+            VP_TRY(vp_coded_send(link, &state->best, state->outcome, state->error));
+    }
+    return VP_OK;
+}
+
+/* Moves the users who are hopeless, or else those who failed, to the next smaller format. */
+static bool step_down(vp_coded_link *link, bool sent) {
+    bool moved = false;
+    for (const int *user = link->users; user < link->users + link->count; user++) {
+        if (!(sent ? link->decoded[*user] : has_hope(link, *user)) &&
+            link->format[*user] + 1 < link->format_count) {
+            link->format[*user]++;
+            moved = true;
+        }
+    }
+    return moved;
+}
+
+/* A user's noise hardly depends on the others' constellations, so each can find its own. */
+static vp_status try_stepping_down(contest *state) {
+    vp_coded_link *link = state->link;
+    memset(link->format, 0, link->air->users * sizeof *link->format);
+    for (bool moved = true; moved && promise(link, false) > state->best;) {
+        VP_TRY(vp_coded_plan(link, state->error));
+        if (step_down(link, false))
+            continue;
+        VP_TRY(vp_coded_send(link, &state->best, state->outcome, state->error));
+        moved = step_down(link, true);
+    }
+    return VP_OK;
+}
+
+/* The largest format whose rate the forecast covers, or format_count. */
+static size_t forecast_format(const vp_coded_link *link, size_t user) {
+    const double *gain = link->precoder->links->gain + 2 * user;
+    size_t best = link->format_count;
+    double information = 0;
+    for (size_t i = 0; i < link->format_count; i++) {
+        const vp_format *format = &link->formats[i];
+        const int levels = vp_qam_levels(format->qam);
+        if (i == 0 || format->qam != format[-1].qam)
+            information = vp_stream_information(link->margin * gain[0] / sqrt(2), levels) +
+                          vp_stream_information(link->margin * gain[1] / sqrt(2), levels);
+        if (information * (double)link->air->length >= (double)format->k &&
+            (best == link->format_count || format->k > link->formats[best].k))
+            best = i;
+    }
+    return best;
+}
+
+/* On the plan for uniform symbols. A user whom no MCS suits is dropped, which helps the others. */
+static vp_status forecast(vp_coded_link *link, vp_error *error) {
+    for (;;) {
+        size_t dropped = link->count;
+        const double *gain = link->precoder->links->gain;
+        for (size_t i = 0; i < link->count; i++) {
+            const size_t user = (size_t)link->users[i];
+            link->format[user] = forecast_format(link, user);
+            if (link->format[user] == link->format_count &&
+                (dropped == link->count || gain[2 * user] > gain[2 * (size_t)link->users[dropped]]))
+                dropped = i;
+        }
+        if (dropped == link->count)
+            return VP_OK;
+        link->users[dropped] = link->users[--link->count];
+        if (link->count > 0)
+            VP_TRY(vp_precoder_revise(link->precoder, link->users, link->count, error));
+    }
+}
+
+static vp_status try_users(contest *state) {
+    vp_coded_link *link = state->link;
+    if (link->adaptation == VP_ADAPT_BY_FORECAST)
+        VP_TRY(forecast(link, state->error));
+    if (link->count == 0)
+        return VP_OK;
+    if (link->adaptation == VP_ADAPT_BY_RESULT)
+        return link->count <= ALL_COMBINATIONS_UP_TO ? try_all_combinations(state)
+                                                     : try_stepping_down(state);
+    VP_TRY(vp_coded_plan(link, state->error));
+    return vp_coded_send(link, &state->best, state->outcome, state->error);
+}
+
+/* Larger subsets come first, since a high score early saves sending the rest. */
+static vp_status try_subsets(contest *state, size_t count, size_t first, size_t candidates) {
+    vp_coded_link *link = state->link;
+    for (size_t i = first; i < candidates && count < setup_of(link)->max_served; i++) {
+        link->users[count] = link->candidates[i];
+        VP_TRY(try_subsets(state, count + 1, i + 1, candidates));
+        link->count = count + 1;
+        const vp_status status = try_users(state);
+        if (status != VP_ERROR_RANK)
+            VP_TRY(status);
+    }
+    return VP_OK;
+}
+
+static vp_status select_users(vp_coded_link *link, vp_error *error) {
+    const vp_planner *planner = &link->precoder->designer.planner;
+    if (link->adaptation != VP_ADAPT_NOT)
+        memset(planner->setup.qam, 0, link->air->users * sizeof(int));
+    if (link->single_user) {
+        link->users[0] = 0;
+        for (size_t k = 1; k < link->air->users; k++)
+            link->users[0] =
+                planner->strength[k] > planner->strength[link->users[0]] ? (int)k : link->users[0];
+        link->count = planner->strength[link->users[0]] > 0;
+        return link->count ? vp_precoder_revise(link->precoder, link->users, 1, error) : VP_OK;
+    }
+    VP_TRY(vp_precoder_revise(link->precoder, NULL, 0, error));
+    link->count = link->precoder->links->served;
+    memcpy(link->users, link->precoder->links->order, link->count * sizeof(int));
+    return VP_OK;
+}
+
+vp_status vp_send_coded(vp_coded_link *link, vp_outcome *outcome, vp_error *error) {
+    contest state = {link, outcome, error, -1};
+    vp_designer *designer = &link->precoder->designer;
+    bool fell_back = false;
+    memset(outcome->user_rates, 0, link->air->users * sizeof(double));
+    outcome->information = outcome->errors = 0;
+    if (link->adaptation == VP_ADAPT_BY_RESULT && !link->single_user &&
+        setup_of(link)->options.select == VP_SELECT_EXHAUSTIVE) {
+        const size_t candidates = vp_list_candidates(designer);
+        memcpy(link->candidates, designer->candidates, candidates * sizeof(int));
+        VP_TRY(try_subsets(&state, 0, 0, candidates));
+    } else {
+        VP_TRY(select_users(link, error));
+        fell_back = link->precoder->links->fell_back;
+        VP_TRY(try_users(&state));
+    }
+    outcome->fell_back = fell_back;
+    /* A choice that has seen the result has no error rate to speak of. */
+    if (link->adaptation == VP_ADAPT_BY_RESULT)
+        outcome->bler = outcome->errors = NAN;
+    return VP_OK;
+}

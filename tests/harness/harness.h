@@ -1,0 +1,14 @@
+/* The harness checks every instruction set's kernels against plain code. It needs nothing but the
+ * library, so that it also runs cross-compiled under an emulator. */
+#ifndef TESTS_HARNESS_H
+#define TESTS_HARNESS_H
+
+#include <vpkit/vpkit.h>
+
+/* Each runs the trial with that number, and returns NULL or what went wrong. */
+const char *check_thp(vp_isa isa, size_t number);
+const char *check_ldpc(vp_isa isa, size_t number);
+
+void require(vp_status status, const vp_error *error);
+
+#endif

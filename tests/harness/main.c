@@ -1,0 +1,40 @@
+#include "harness.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const struct {
+    const char *name;
+    const char *(*check)(vp_isa isa, size_t number);
+    size_t trials;
+} kernels[] = {{"thp", check_thp, 143}, {"ldpc", check_ldpc, 24}};
+
+void require(vp_status status, const vp_error *error) {
+    if (status != VP_OK) {
+        printf("%s\n", error->message);
+        exit(EXIT_FAILURE);
+    }
+}
+
+/* An argument names an instruction set that must be among those checked. */
+int main(int argc, char **argv) {
+    int passed = 0, failed = argc > 1;
+    for (vp_isa isa = VP_ISA_PORTABLE; vp_isa_name(isa); isa++) {
+        printf("%s: %s\n", vp_isa_name(isa),
+               vp_isa_available(isa) ? "checking" : "not available here");
+        if (!vp_isa_available(isa))
+            continue;
+        failed -= argc > 1 && strcmp(argv[1], vp_isa_name(isa)) == 0;
+        for (size_t k = 0; k < sizeof kernels / sizeof *kernels; k++) {
+            for (size_t number = 0; number < kernels[k].trials; number++) {
+                const char *fault = kernels[k].check(isa, number);
+                if (fault)
+                    printf("  %s, trial %zu: %s\n", kernels[k].name, number, fault);
+                *(fault ? &failed : &passed) += 1;
+            }
+        }
+    }
+    printf("%d passed, %d failed\n", passed, failed);
+    return failed > 0;
+}
