@@ -1,5 +1,7 @@
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET matio libzip zlib jansson)
+# Debian's plain hdf5 can be the MPI flavour, which matio is not linked with.
+pkg_search_module(HDF5 REQUIRED hdf5-serial hdf5)
+pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET matio ${HDF5_MODULE_NAME} libzip zlib jansson)
 find_package(OpenMP COMPONENTS C)
 if(VPKIT_MPI)
   find_package(MPI COMPONENTS C)
@@ -17,16 +19,31 @@ endforeach()
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${experiments})
 file(CONFIGURE OUTPUT experiments.inc CONTENT "@entries@" @ONLY)
 
+# All but main is a library, so that the fuzz targets can reach the parsers.
 file(GLOB sources CONFIGURE_DEPENDS *.c */*.c)
-add_executable(vpkit ${sources})
-target_include_directories(vpkit PRIVATE . ${CMAKE_CURRENT_BINARY_DIR})
-target_compile_definitions(vpkit PRIVATE _XOPEN_SOURCE=700)
-target_link_libraries(vpkit PRIVATE vpkit_static PkgConfig::FORMATS)
-set_target_properties(vpkit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/main.c)
+add_library(vpkit_commands STATIC ${sources})
+target_include_directories(vpkit_commands PUBLIC . PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_compile_definitions(vpkit_commands PUBLIC _XOPEN_SOURCE=700)
+target_link_libraries(vpkit_commands PUBLIC vpkit_static PRIVATE PkgConfig::FORMATS)
 if(OpenMP_C_FOUND)
-  target_link_libraries(vpkit PRIVATE OpenMP::OpenMP_C)
+  target_link_libraries(vpkit_commands PRIVATE OpenMP::OpenMP_C)
 endif()
 if(VPKIT_MPI AND MPI_C_FOUND)
-  target_link_libraries(vpkit PRIVATE MPI::MPI_C)
-  target_compile_definitions(vpkit PRIVATE HAVE_MPI)
+  target_link_libraries(vpkit_commands PRIVATE MPI::MPI_C)
+  target_compile_definitions(vpkit_commands PRIVATE HAVE_MPI)
+endif()
+
+add_executable(vpkit main.c)
+target_link_libraries(vpkit PRIVATE vpkit_commands)
+set_target_properties(vpkit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+install(TARGETS vpkit)
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(TARGET vpkit POST_BUILD
+    COMMAND vpkit --manual > vpkit.1
+    COMMAND vpkit --completion > vpkit.bash)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/vpkit.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/vpkit.bash RENAME vpkit
+    DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 endif()

@@ -1,23 +1,52 @@
 #include "channels.h"
 
+#include "channel_advice.h"
+#include "io/parts.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
 #define LARGEST_ENTRY 1e75
 
-static void check_limit(const channel_file *file, size_t count, const char *things, size_t limit) {
+static void check_limit(const channel_file *file, const array *values, size_t count,
+                        const char *things, size_t limit) {
     if (count > limit)
         die("%s: with the axes %s, its shape %s means %zu %s, over the limit of %zu; --axes says "
             "which axis is which",
-            file->source.label, file->matrices.letters, shape_text(&file->source.values.shape).text,
-            count, things, limit);
+            file->source.label, file->matrices.letters, shape_text(&values->shape).text, count,
+            things, limit);
 }
 
+static void take_view(channel_file *file, const array *values, const char *axes) {
+    problem why;
+    if (!view_as_stack(values, axes ? axes : default_axes(values), &file->matrices, &why))
+        die("%s: %s", file->source.label, why.text);
+    file->count = file->matrices.count;
+    file->users = file->matrices.rows;
+    file->antennas = file->matrices.columns;
+    check_limit(file, values, file->users, "users", VP_MAX_USERS);
+    check_limit(file, values, file->antennas, "antennas", VP_MAX_ANTENNAS);
+}
+
+static void add_imaginary_part(channel_file *file, const char *name) {
+    input imaginary;
+    problem why;
+    open_input(name, &imaginary);
+    if (!join_parts(&file->source.values, &imaginary.values, &why))
+        die("%s and %s: %s", file->source.label, imaginary.label, why.text);
+    close_input(&imaginary);
+}
+
+typedef struct extremes {
+    double least, most; /* among the largest entries of the channels that are not zero */
+} extremes;
+
 /* One pass over the file, so that no result is printed before a bad entry is found. */
-static void scan(channel_file *file, vp_precision precision) {
+static extremes scan(channel_file *file) {
     const size_t entries = file->users * file->antennas;
     double *matrix = allocate(2 * entries, sizeof *matrix), power = 0;
+    extremes peaks = {INFINITY, 0};
     for (size_t index = 0; index < file->count; index++) {
         double peak = 0;
         read_channel(file, index, VP_PRECISION_DOUBLE, matrix);
@@ -31,37 +60,74 @@ static void scan(channel_file *file, vp_precision precision) {
             peak = fabs(matrix[i]) > peak ? fabs(matrix[i]) : peak;
             power += matrix[i] * matrix[i];
         }
-        if (precision == VP_PRECISION_SINGLE && peak > 0 &&
-            (peak > FLT_MAX || peak < FLT_MIN / FLT_EPSILON))
-            die("%s: channel %zu has entries near %.1e, which single precision cannot hold",
-                file->source.label, index, peak);
+        if (peak > 0)
+            peaks = (extremes){fmin(peaks.least, peak), fmax(peaks.most, peak)};
     }
     file->mean_power = power / (double)(file->count * entries);
     free(matrix);
+    return peaks;
+}
+
+static void choose_factor(channel_file *file, const settings *given, extremes peaks) {
+    const double noise_db = number_of(given, OPT_NOISE_DB, 0);
+    if (!(fabs(noise_db) <= VP_MAX_POWER_DB))
+        die_of_usage("--noise-db must be from %d to %d", -VP_MAX_POWER_DB, VP_MAX_POWER_DB);
+    if (given->value[OPT_UNIT_GAIN] && file->mean_power == 0)
+        die("%s is all zeros, so --unit-gain cannot scale it", file->source.label);
+    file->factor =
+        pow(10, -noise_db / 20) / (given->value[OPT_UNIT_GAIN] ? sqrt(file->mean_power) : 1);
+    const double least = peaks.least * file->factor, most = peaks.most * file->factor;
+    if (choice_of(given, OPT_PRECISION, "double|single") == VP_PRECISION_SINGLE &&
+        (most > FLT_MAX || least < FLT_MIN / FLT_EPSILON))
+        die("%s has channels with entries near %.1e, which single precision cannot hold; "
+            "--unit-gain scales them",
+            file->source.label, most > FLT_MAX ? most : least);
+}
+
+static void say_what_was_read(const channel_file *file, const settings *given) {
+    char *changes = format_text("%s", file->conjugate ? ", conjugated" : "");
+    if (given->value[OPT_UNIT_GAIN])
+        append_text(&changes, ", scaled by %.1f dB", -10 * log10(file->mean_power));
+    if (given->value[OPT_NOISE_DB])
+        append_text(&changes, ", noise at %s dB", given->value[OPT_NOISE_DB]);
+    note("%s: %zu channel%s, %zu user%s, %zu antenna%s (%s %s, axes %s%s)", file->source.label,
+         file->count, plural(file->count), file->users, plural(file->users), file->antennas,
+         plural(file->antennas), file->source.values.imaginary ? "complex" : "real",
+         shape_text(&file->source.values.shape).text, file->matrices.letters, changes);
+    free(changes);
+}
+
+channel_file *adopt_channels(const input *surveyed, const settings *given) {
+    channel_file *file = allocate(1, sizeof *file);
+    *file = (channel_file){
+        .source = *surveyed, .factor = 1, .conjugate = given->value[OPT_CONJUGATE] != NULL};
+    const char *axes = given->value[OPT_AXES] ? letters_of_preset(given->value[OPT_AXES]) : NULL;
+    problem why;
+    if (axes && !check_axes(axes, &why))
+        die_of_usage("--axes: %s", why.text);
+    /* A shape that does not fit is refused before any data is unpacked. */
+    const catalog_entry *entry = settle_variable(&file->source);
+    const unsigned char nothing[1] = {0};
+    if (entry)
+        take_view(file,
+                  &(array){.shape = entry->shape,
+                           .real = nothing,
+                           .from_matlab = file->source.format == &mat_format},
+                  axes);
+    load_input(&file->source, entry);
+    if (given->value[OPT_CHANNEL_IMAG])
+        add_imaginary_part(file, given->value[OPT_CHANNEL_IMAG]);
+    take_view(file, &file->source.values, axes);
+    choose_factor(file, given, scan(file));
+    say_what_was_read(file, given);
+    advise_on_channels(file, given);
+    return file;
 }
 
 channel_file *open_channels(const settings *given) {
-    const vp_precision precision = choice_of(given, OPT_PRECISION, "double|single");
-    channel_file *file = allocate(1, sizeof *file);
-    problem why;
-    open_input(required_text(given, OPT_CHANNEL), &file->source);
-    const char *axes =
-        given->value[OPT_AXES] ? given->value[OPT_AXES] : default_axes(&file->source.values);
-    if (!check_axes(axes, &why))
-        die_of_usage("--axes: %s", why.text);
-    if (!view_as_stack(&file->source.values, axes, &file->matrices, &why))
-        die("%s: %s", file->source.label, why.text);
-    file->count = file->matrices.count;
-    file->users = file->matrices.rows;
-    file->antennas = file->matrices.columns;
-    check_limit(file, file->users, "users", VP_MAX_USERS);
-    check_limit(file, file->antennas, "antennas", VP_MAX_ANTENNAS);
-    scan(file, precision);
-    note("%s: %zu channel%s, %zu user%s, %zu antenna%s (shape %s, axes %s)", file->source.label,
-         file->count, plural(file->count), file->users, plural(file->users), file->antennas,
-         plural(file->antennas), shape_text(&file->source.values.shape).text,
-         file->matrices.letters);
-    return file;
+    input source;
+    survey_input(required_text(given, OPT_CHANNEL), &source);
+    return adopt_channels(&source, given);
 }
 
 void close_channels(channel_file *file) {
@@ -70,10 +136,11 @@ void close_channels(channel_file *file) {
 }
 
 void read_channel(const channel_file *file, size_t index, vp_precision precision, void *matrix) {
+    const double factors[2] = {file->factor, file->conjugate ? -file->factor : file->factor};
     for (size_t k = 0; k < file->users; k++) {
         double row[2 * VP_MAX_ANTENNAS];
         read_stack_row(&file->matrices, index, k, row);
         for (size_t i = 0; i < 2 * file->antennas; i++)
-            store_real(precision, matrix, 2 * k * file->antennas + i, row[i]);
+            store_real(precision, matrix, 2 * k * file->antennas + i, row[i] * factors[i % 2]);
     }
 }

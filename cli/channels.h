@@ -12,11 +12,15 @@ typedef struct channel_file {
     input source;
     stack matrices;
     size_t count, users, antennas;
-    double mean_power; /* of an entry */
+    double mean_power; /* of an entry, as the file has it */
+    double factor;     /* by which entries are multiplied, so that the noise has power 1 */
+    bool conjugate;
 } channel_file;
 
 /* Opens and checks the whole file, and says what it read. */
 channel_file *open_channels(const settings *given);
+/* The same for a file that has been surveyed, which it takes over. */
+channel_file *adopt_channels(const input *surveyed, const settings *given);
 void close_channels(channel_file *file);
 
 /* Writes one K x N matrix of interleaved float or double. Several threads may call it at once. */

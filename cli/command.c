@@ -12,11 +12,16 @@ void allowed_options(const command *chosen, bool allowed[OPTION_COUNT]) {
         allowed[*id] = true;
 }
 
+const char *help_of(const command *chosen, option_id id) {
+    for (const special_help *special = chosen->helps; special && special->text; special++)
+        if (special->id == id)
+            return special->text;
+    return option_specs[id].help;
+}
+
 static void print_option(const command *chosen, option_id id) {
     const option_spec *spec = &option_specs[id];
-    const char *help = spec->help;
-    for (const special_help *special = chosen->helps; special && special->text; special++)
-        help = special->id == id ? special->text : help;
+    const char *help = help_of(chosen, id);
     int column = printf("  %s--%s %s", id == OPT_OUT ? "-o, " : "", spec->name,
                         spec->argument ? spec->argument : "");
     for (const char *line = help; *line; column = 0) {

@@ -22,7 +22,8 @@ typedef struct command {
 extern const command rate_command, precode_command, simulate_command, reproduce_command,
     lattice_command, info_command;
 
-#define CHANNEL_OPTIONS OPT_CHANNEL, OPT_AXES
+#define CHANNEL_OPTIONS                                                                            \
+    OPT_CHANNEL, OPT_AXES, OPT_CHANNEL_IMAG, OPT_CONJUGATE, OPT_NOISE_DB, OPT_UNIT_GAIN
 #define SEARCH_OPTIONS                                                                             \
     OPT_SURVIVORS, OPT_CHILDREN, OPT_DEPTH, OPT_WIDTH, OPT_LOWER, OPT_UPPER, OPT_DELTA,            \
         OPT_MAX_NODES
@@ -39,6 +40,11 @@ void allowed_options(const command *chosen, bool allowed[OPTION_COUNT]);
 /* Reads the words after the command's name. False if they asked for help, which is then printed. */
 bool read_command_line(const command *chosen, int argc, char **argv, settings *given);
 
+const char *help_of(const command *chosen, option_id id);
 void print_help(const command *chosen);
+
+/* The manual page and the bash completion, which the build installs. */
+void print_manual(const command *const *commands, size_t count);
+void print_completion(const command *const *commands, size_t count);
 
 #endif

@@ -1,10 +1,8 @@
 /* vpkit info: what this build can do, or what a file holds. */
-#include "channels.h"
 #include "command.h"
+#include "info_file.h"
 #include "sim/cluster.h"
-#include "table.h"
 
-#include <math.h>
 #include <vpkit/vpkit.h>
 
 static void describe_build(void) {
@@ -30,14 +28,6 @@ static void describe_build(void) {
            VP_MAX_SERVED_USERS, VP_MAX_USERS, VP_MAX_ANTENNAS, VP_MAX_LATTICE_RANK);
 }
 
-static void describe_file(const settings *given) {
-    channel_file *file = open_channels(given);
-    printf("%zu channel%s, %zu user%s, %zu antenna%s\nmean entry power %.1f dB\n", file->count,
-           plural(file->count), file->users, plural(file->users), file->antennas,
-           plural(file->antennas), 10 * log10(file->mean_power));
-    close_channels(file);
-}
-
 static void run_info(const settings *given) {
     settings own = *given;
     if (given->operand && given->value[OPT_CHANNEL])
@@ -55,7 +45,8 @@ const command info_command = {
     .summary = "describe this build, or a channel file",
     .usage = "[FILE[:VAR]] [OPTIONS]",
     .description = "Without a file: the version, the instruction set in use, and the limits.\n"
-                   "With one: how the other commands would read it.",
+                   "With one: its variables, how the other commands would read it, and the gains "
+                   "and\ncondition numbers of its channels.",
     .examples = "  vpkit info\n"
                 "  vpkit info examples/data/channels.mat\n",
     .options = (const option_id[]){CHANNEL_OPTIONS, OPT_QUIET, OPTION_COUNT},

@@ -40,6 +40,14 @@ static void dispatch(int argc, char **argv) {
         printf("vpkit %s\n", vp_version());
         return;
     }
+    if (strcmp(argv[0], "--manual") == 0) {
+        print_manual(commands, COUNT(commands));
+        return;
+    }
+    if (strcmp(argv[0], "--completion") == 0) {
+        print_completion(commands, COUNT(commands));
+        return;
+    }
     const command *chosen = find_command(argv[0]);
     settings given;
     report_command(chosen->name);

@@ -25,7 +25,7 @@ typedef struct precode_run {
     channel_file *channels;
     symbol_file *symbols;
     vp_options options;
-    bool exact_power;
+    bool exact_power, is_scaled;
     size_t threads, slice, first_job;
     worker *workers;
     output_variable outputs[VARIABLES];
@@ -63,12 +63,14 @@ static void store_link(const precode_run *run, size_t channel, const vp_link *li
     const double factor = normalize(run, channel);
     for (size_t stream = 0; stream < 2 * run->options.users; stream++) {
         const size_t k = stream / 2;
-        gain[stream] = link->gain[stream] / factor;
-        d[stream] = link->d[stream];
+        const double sigma = link->gain[stream] / factor / sqrt(2);
+        /* The precoder saw the file times its factor. The results are for the file as it is. */
+        gain[stream] = link->gain[stream] / factor * run->channels->factor;
+        d[stream] = link->d[stream] / (run->is_scaled ? run->channels->factor : 1);
         order[k] = link->order[k];
         qam[k] = link->qam[k];
-        if (gain[stream] > 0)
-            rate[k] += vp_stream_information(gain[stream] / sqrt(2), vp_qam_levels(link->qam[k]));
+        if (sigma > 0)
+            rate[k] += vp_stream_information(sigma, vp_qam_levels(link->qam[k]));
     }
 }
 
@@ -190,7 +192,8 @@ static void run_precode(const settings *given) {
     const char *path = required_text(given, OPT_OUT);
     required_text(given, OPT_SYMBOLS);
     check_array_path(path);
-    precode_run run = {.exact_power = choice_of(given, OPT_NORMALIZE, "mean|block") == 1};
+    precode_run run = {.exact_power = choice_of(given, OPT_NORMALIZE, "mean|block") == 1,
+                       .is_scaled = schemes.items[0].scaling != VP_SCALING_IDENTITY};
     run.channels = open_channels(given);
     run.symbols = open_symbols(given, run.channels);
     check_output_path(path);

@@ -28,7 +28,7 @@ target_link_options(test_real_time PRIVATE
 # The first Python on the path is often not the one that the system's packages serve.
 find_program(PATH_PYTHON python3)
 foreach(candidate ${VPKIT_PYTHON} /usr/bin/python3 ${PATH_PYTHON})
-  execute_process(COMMAND ${candidate} -c "import pytest, numpy, scipy, h5py"
+  execute_process(COMMAND ${candidate} -c "import pytest, numpy, scipy, h5py, matplotlib"
     RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
   if(failed EQUAL 0)
     set(python ${candidate})
@@ -36,14 +36,25 @@ foreach(candidate ${VPKIT_PYTHON} /usr/bin/python3 ${PATH_PYTHON})
   endif()
 endforeach()
 if(NOT python)
-  message(FATAL_ERROR "The tests need Python with pytest, NumPy, SciPy and h5py; VPKIT_PYTHON names one.")
+  message(FATAL_ERROR "The tests need Python with pytest, NumPy, SciPy, h5py and Matplotlib; VPKIT_PYTHON names one.")
 endif()
 
-file(GLOB suites CONFIGURE_DEPENDS cli/test_*.py)
-foreach(source IN LISTS suites)
-  get_filename_component(suite ${source} NAME_WE)
-  add_test(NAME cli_${suite} COMMAND ${python} -B -m pytest -q -p no:cacheprovider ${source})
-  set_tests_properties(cli_${suite} PROPERTIES
-    ENVIRONMENT "VPKIT_BUILD=${PROJECT_BINARY_DIR};VPKIT_SANITIZE=${VPKIT_SANITIZE}"
-    SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
+set(environment VPKIT_BUILD=${PROJECT_BINARY_DIR} VPKIT_SANITIZE=${VPKIT_SANITIZE})
+set(cli_environment ${environment})
+set(python_environment ${environment} VPKIT_LIBRARY=$<TARGET_FILE:vpkit_shared>
+  PYTHONPATH=${PROJECT_SOURCE_DIR}/python MPLBACKEND=Agg)
+if(VPKIT_SANITIZE MATCHES address)
+  # Python itself is not sanitized, so it needs the runtime first, and its own leaks excused.
+  execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so
+    OUTPUT_VARIABLE runtime OUTPUT_STRIP_TRAILING_WHITESPACE)
+  list(APPEND python_environment "LD_PRELOAD=${runtime} libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
+endif()
+foreach(part cli python)
+  file(GLOB suites CONFIGURE_DEPENDS ${part}/test_*.py)
+  foreach(source IN LISTS suites)
+    get_filename_component(suite ${source} NAME_WE)
+    add_test(NAME ${part}_${suite} COMMAND ${python} -B -m pytest -q -p no:cacheprovider ${source})
+    set_tests_properties(${part}_${suite} PROPERTIES ENVIRONMENT "${${part}_environment}"
+      SKIP_REGULAR_EXPRESSION "\n[0-9]+ skipped in ")
+  endforeach()
 endforeach()

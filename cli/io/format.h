@@ -19,7 +19,9 @@ typedef struct catalog_entry {
     shape shape;
     short_text type;
     bool is_numeric, is_complex;
-    bool is_part; /* of another entry, as a matrix is of its cell array */
+    bool is_part;         /* of another entry, as a matrix is of its cell array */
+    bool is_damaged;      /* its `type` then says how */
+    const char *parts[2]; /* the names of its real and imaginary part, if those are apart */
 } catalog_entry;
 
 typedef struct catalog {
@@ -40,7 +42,7 @@ typedef struct file_format {
     bool (*load)(const file_bytes *file, const char *name, array *values, problem *why);
 } file_format;
 
-extern const file_format npy_format, mat_format, text_format;
+extern const file_format npy_format, npz_format, mat_format, hdf5_format, text_format;
 
 /* Reads the header of a .npy file of `size` bytes, of which the first `available` are at hand, and
  * checks it against that size. Sets all of `values` but the pointers. */

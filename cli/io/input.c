@@ -1,5 +1,7 @@
 #include "io/input.h"
 
+#include "io/parts.h"
+
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -37,7 +39,8 @@ static char *split_name(const char *name, const char **wanted) {
 }
 
 static const file_format *detect(const file_bytes *file) {
-    static const file_format *const formats[] = {&npy_format, &mat_format};
+    static const file_format *const formats[] = {&npy_format, &npz_format, &mat_format,
+                                                 &hdf5_format};
     for (size_t i = 0; i < COUNT(formats); i++)
         if (formats[i]->matches(file))
             return formats[i];
@@ -55,6 +58,7 @@ void survey_input(const char *name, input *source) {
     source->format = detect(&source->file);
     if (source->format->list && !source->format->list(&source->file, &source->contents, &why))
         die("%s: %s", path, why.text);
+    pair_up_parts(&source->contents);
     if (source->wanted && !source->format->list)
         die("%s: a %s file has no variables, so there is no '%s'", path, source->format->name,
             source->wanted);
@@ -92,10 +96,10 @@ static const catalog_entry *find_wanted(const input *source, problem *why) {
             found = &source->contents.items[i];
     if (found && found->is_numeric)
         return found;
-    char *cause = found
-                      ? format_text("'%s' (%s) is not an array of numbers; the file holds:", wanted,
-                                    found->type.text)
-                      : format_text("there is no variable '%s'; the file holds:", wanted);
+    char *cause =
+        found ? format_text("'%s' (%s) cannot be read as an array of numbers; the file holds:",
+                            wanted, found->type.text)
+              : format_text("there is no variable '%s'; the file holds:", wanted);
     explain(source, cause, 0, why);
     free(cause);
     return NULL;
@@ -104,6 +108,13 @@ static const catalog_entry *find_wanted(const input *source, problem *why) {
 const catalog_entry *choose_variable(const input *source, problem *why) {
     if (source->wanted)
         return find_wanted(source, why);
+    for (size_t i = 0; i < source->contents.count; i++) {
+        if (source->contents.items[i].is_damaged) {
+            (void)FAIL(why, "%s: %s", source->contents.items[i].name,
+                       source->contents.items[i].type.text);
+            return NULL;
+        }
+    }
     const catalog_entry *best = NULL;
     size_t rivals = 0;
     for (const catalog_entry *entry = source->contents.items;
@@ -122,16 +133,46 @@ const catalog_entry *choose_variable(const input *source, problem *why) {
     return NULL;
 }
 
-void open_input(const char *name, input *source) {
-    survey_input(name, source);
+bool has_candidate(const input *source) {
+    bool found = false;
+    for (size_t i = 0; i < source->contents.count; i++) {
+        if (source->contents.items[i].is_damaged)
+            return false;
+        found |= source->contents.items[i].is_numeric;
+    }
+    return found;
+}
+
+const catalog_entry *settle_variable(input *source) {
     problem why;
     const catalog_entry *chosen = source->format->list ? choose_variable(source, &why) : NULL;
     if (source->format->list && !chosen)
         die("%s: %s", source->label, why.text);
     if (chosen)
         append_text(&source->label, ":%s", chosen->name);
-    if (!source->format->load(&source->file, chosen ? chosen->name : NULL, &source->values, &why))
+    return chosen;
+}
+
+void load_input(input *source, const catalog_entry *entry) {
+    const bool in_parts = entry && entry->parts[0];
+    array imaginary = {0};
+    problem why;
+    if (!source->format->load(&source->file,
+                              in_parts ? entry->parts[0]
+                              : entry  ? entry->name
+                                       : NULL,
+                              &source->values, &why) ||
+        (in_parts && !(source->format->load(&source->file, entry->parts[1], &imaginary, &why) &&
+                       join_parts(&source->values, &imaginary, &why))))
         die("%s: %s", source->label, why.text);
+    if (in_parts)
+        note("%s: joined from %s and %s", source->label, entry->parts[0], entry->parts[1]);
+    free_array(&imaginary);
+}
+
+void open_input(const char *name, input *source) {
+    survey_input(name, source);
+    load_input(source, settle_variable(source));
 }
 
 void close_input(input *source) {

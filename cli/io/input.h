@@ -13,12 +13,21 @@ typedef struct input {
     array values;
 } input;
 
-/* The first half of open_input: finds the format and lists the variables. */
+/* Finds the format, and lists the variables. */
 void survey_input(const char *name, input *source);
 
-/* The variable that was asked for, or else the only likely one. */
+/* Whether a survey found arrays of numbers, and none that is damaged. */
+bool has_candidate(const input *source);
+
+/* The variable that was asked for, or else the only likely one; NULL if there is none. */
 const catalog_entry *choose_variable(const input *source, problem *why);
 
+/* The same for a caller who cannot go on without. NULL for a format that has no variables. */
+const catalog_entry *settle_variable(input *source);
+
+void load_input(input *source, const catalog_entry *entry);
+
+/* Survey, settle and load. */
 void open_input(const char *name, input *source);
 void close_input(input *source);
 

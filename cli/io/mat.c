@@ -168,6 +168,17 @@ static bool is_version_73(const file_bytes *file) {
     return file->size >= 128 && (file->bytes[124] == 2 || file->bytes[125] == 2);
 }
 
+/* Such a file is HDF5, whose reader knows how to tell that data is missing. */
+static bool check_mat73(const file_bytes *file, problem *why) {
+    catalog datasets = {0};
+    bool sound = hdf5_format.list(file, &datasets, why);
+    for (size_t i = 0; sound && i < datasets.count; i++)
+        if (datasets.items[i].is_damaged)
+            sound = FAIL(why, "%s: %s", datasets.items[i].name, datasets.items[i].type.text);
+    free_catalog(&datasets);
+    return sound;
+}
+
 static bool matches(const file_bytes *file) {
     if (file->size < 128)
         return file->size >= 10 && memcmp(file->bytes, "MATLAB 5.0", 10) == 0;
@@ -179,7 +190,7 @@ static bool matches(const file_bytes *file) {
 static bool list(const file_bytes *file, catalog *contents, problem *why) {
     if (!file->mapped)
         return FAIL(why, "a MATLAB file cannot be read from a pipe");
-    if (!is_version_73(file) && !check_mat5(file, why))
+    if (!(is_version_73(file) ? check_mat73(file, why) : check_mat5(file, why)))
         return false;
     listen_to_matio();
     mat_t *mat = Mat_Open(file->path, MAT_ACC_RDONLY);

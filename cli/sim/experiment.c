@@ -1,5 +1,6 @@
 #include "sim/experiment.h"
 
+#include "command.h"
 #include "records.h"
 
 #include <stdlib.h>
@@ -198,8 +199,11 @@ static void check_companions(const settings *given) {
         (given->value[OPT_USERS] || given->value[OPT_ANTENNAS] || given->value[OPT_RICIAN_DB]))
         die_of_usage("--users, --antennas and --rician-db describe the channel model, which "
                      "--channel replaces");
-    if (!given->value[OPT_CHANNEL] && given->value[OPT_AXES])
-        die_of_usage("--axes describes a file, so it needs --channel");
+    static const option_id of_files[] = {CHANNEL_OPTIONS};
+    for (size_t i = 0; i < COUNT(of_files); i++)
+        if (given->value[of_files[i]] && !given->value[OPT_CHANNEL])
+            die_of_usage("--%s describes a file, so it needs --channel",
+                         option_specs[of_files[i]].name);
     static const option_id of_codes[] = {OPT_CODE_RATE, OPT_BASE_GRAPH, OPT_ITERATIONS,
                                          OPT_MCS_TABLE, OPT_MARGIN_DB};
     for (size_t i = 0; i < COUNT(of_codes); i++)

@@ -50,6 +50,7 @@ typedef struct vp_lattice_options {
     uint64_t max_nodes; /* budget of one search, also within HKZ; default 10^8 */
     vp_trace trace;
     void *trace_context;
+    const int *stop; /* a flag that another thread may raise to end a long call; may be NULL */
 } vp_lattice_options;
 
 typedef enum vp_verdict { VP_NO = 0, VP_YES, VP_UNDECIDED /* within the budget */ } vp_verdict;

@@ -7,6 +7,9 @@
 /* value - floor(value + 0.5), which lies in [-0.5, 0.5). */
 VP_API double vp_modulo(double value);
 
+/* The same for `count` values, in place. */
+VP_API void vp_modulo_all(double *values, size_t count);
+
 /* Points on each axis of square QAM: 2, 4, 8, 16 or 32 for 4- to 1024-QAM, else 0. */
 VP_API int vp_qam_levels(int qam);
 

@@ -71,6 +71,7 @@ typedef struct vp_options {
     uint64_t max_subsets; /* that exhaustive selection may try; default 10^5 */
     uint64_t samples;     /* symbol vectors behind an energy with no closed form; default 1000 */
     uint64_t seed;        /* of those symbols and of the dither; default 1 */
+    const int *stop;      /* a flag that another thread may raise to end a long call; may be NULL */
 } vp_options;
 
 /* Fills in the defaults. Call it as vp_options_init(&options, sizeof options). */

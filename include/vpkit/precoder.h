@@ -61,8 +61,13 @@ VP_API vp_status vp_precoder_receive(const vp_precoder *precoder, const void *re
 VP_API vp_status vp_precoder_get_dither(const vp_precoder *precoder, size_t length, void *dither,
                                         vp_error *error);
 
-/* Describes channel `index` of the batch. */
+/* Describes channel `index` of the batch. Each array of a link continues with the next channel's.
+ */
 VP_API vp_status vp_precoder_get_link(const vp_precoder *precoder, size_t index, vp_link *link,
                                       vp_error *error);
+
+/* On how many channels of the batch selection fell back, and a search spent its budget. */
+VP_API void vp_precoder_count_outcomes(const vp_precoder *precoder, size_t *fell_back,
+                                       size_t *budget_spent);
 
 #endif

@@ -88,7 +88,7 @@ typedef struct vp_simulation {
     int base_graph; /* as in vp_ldpc_options */
     int iterations;
     int mcs_table;    /* 1, 2 or 3 of TS 38.214; or 0 */
-    double margin_db; /* by which that prediction lowers the SNR; default 2 */
+    double margin_db; /* by which that prediction lowers the SNR; default 1 */
     double code_rate; /* without a table; default 1/3 */
 } vp_simulation;
 

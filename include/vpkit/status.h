@@ -25,7 +25,8 @@ typedef enum vp_status {
     VP_ERROR_RANK,     /* users or basis vectors are linearly dependent */
     VP_ERROR_LIMIT,    /* a size or a budget is exceeded */
     VP_ERROR_OVERFLOW, /* an integer is too large to be exact */
-    VP_ERROR_MEMORY
+    VP_ERROR_MEMORY,
+    VP_ERROR_STOPPED /* the caller raised the stop flag */
 } vp_status;
 
 /* The last argument of every call that can fail. It may be NULL, and is written on failure only. */

@@ -5,6 +5,7 @@
 #include "vpkit/isa.h"
 #include "vpkit/lattice.h"
 #include "vpkit/ldpc.h"
+#include "vpkit/matrix.h"
 #include "vpkit/modem.h"
 #include "vpkit/options.h"
 #include "vpkit/precoder.h"

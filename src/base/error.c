@@ -29,6 +29,8 @@ const char *vp_status_text(vp_status status) {
         return "integer overflow";
     case VP_ERROR_MEMORY:
         return "out of memory";
+    case VP_ERROR_STOPPED:
+        return "stopped";
     }
     return "unknown status";
 }

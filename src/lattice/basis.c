@@ -104,5 +104,6 @@ vp_status vp_lattice_inspect(vp_lattice *lattice, vp_lattice_report *report, vp_
         lattice->diagonal[k] = vp_reducer_diagonal(&lattice->reducer, k);
     own.diagonal = lattice->diagonal;
     vp_inspect(&lattice->reducer, lattice->options.delta, &own);
+    VP_TRY(vp_check_stop(&lattice->searcher.spec, error));
     return vp_sized_write(report, &own, VP_SIZE_THROUGH(vp_lattice_report, hkz_reduced), error);
 }

@@ -22,7 +22,7 @@ static bool follow(walk *state, size_t i, double centre, double integer) {
     const double term = vp_square(state->layers->length[i] * (centre + integer));
     if (!(term < searcher->room[i]))
         return false;
-    if (state->found.nodes >= searcher->spec.max_nodes && state->found.distance < INFINITY) {
+    if (vp_must_give_up(&searcher->spec, state->found.nodes, state->layers->count)) {
         state->found.budget_spent = true;
         return false;
     }

@@ -65,6 +65,7 @@ vp_status vp_lattice_closest(vp_lattice *lattice, const double *target, int64_t 
     if (in_reach)
         found = vp_search_run(&lattice->searcher, &lattice->layers, lattice->coordinates,
                               lattice->found);
+    VP_TRY(vp_check_stop(&lattice->searcher.spec, error));
     if (!in_reach || !map_back(lattice, lattice->found, coefficients))
         return VP_FAIL(error, VP_ERROR_OVERFLOW,
                        "the target is so far out that its coefficients would not be exact");

@@ -34,7 +34,8 @@ void vp_size_reduce(vp_reducer *reducer) {
 
 void vp_lll(vp_reducer *reducer, size_t first, double delta) {
     size_t k = first;
-    while (k < vp_reducer_vectors(reducer) && !reducer->transform->overflow) {
+    while (k < vp_reducer_vectors(reducer) && !reducer->transform->overflow &&
+           !vp_is_stopped(&reducer->searcher.spec)) {
         shorten(reducer, k);
         if (k > first && vp_fails_lovasz(reducer, k, delta, VP_REDUCTION_TOLERANCE))
             vp_reducer_swap(reducer, k--);

@@ -51,7 +51,7 @@ static void reserve(vp_lattice *lattice, const vp_search_spec *spec, vp_pool *po
     vp_transform_reserve(&lattice->transform, count, pool);
     vp_layers_reserve(&lattice->layers, count, pool);
     vp_searcher_reserve(&lattice->searcher, spec, count, pool);
-    vp_reducer_reserve(&lattice->reducer, lattice->parts, count, spec->max_nodes, pool);
+    vp_reducer_reserve(&lattice->reducer, lattice->parts, count, spec, pool);
     lattice->reducer.count = count;
     lattice->reducer.transform = &lattice->transform;
 }
@@ -62,10 +62,10 @@ vp_status vp_lattice_create(const vp_lattice_options *options, vp_lattice **latt
     *lattice = NULL;
     VP_REQUIRE(options, error);
     vp_lattice_options own = defaults;
-    VP_TRY(vp_sized_read(&own, options, VP_SIZE_THROUGH(vp_lattice_options, trace_context), error));
+    VP_TRY(vp_sized_read(&own, options, VP_SIZE_THROUGH(vp_lattice_options, stop), error));
     const size_t parts = own.is_complex ? 2 : 1;
-    const vp_search_spec spec = {own.search, own.survivors, own.children, own.depth,
-                                 own.width,  own.lower,     own.upper,    own.max_nodes};
+    const vp_search_spec spec = {own.search, own.survivors, own.children,  own.depth, own.width,
+                                 own.lower,  own.upper,     own.max_nodes, own.stop};
     VP_TRY(check_shape(&own, parts, error));
     VP_TRY(vp_search_check(&spec, parts * own.columns, error));
     VP_TRY(vp_reducer_check_delta(own.delta, parts, error));

@@ -5,14 +5,15 @@
 
 #include <inttypes.h>
 
-void vp_reducer_reserve(vp_reducer *reducer, size_t parts, size_t capacity, uint64_t max_nodes,
-                        vp_pool *pool) {
+void vp_reducer_reserve(vp_reducer *reducer, size_t parts, size_t capacity,
+                        const vp_search_spec *limits, vp_pool *pool) {
     reducer->parts = parts;
     reducer->triangle = VP_TAKE(pool, capacity * capacity, double);
     reducer->zeros = VP_TAKE(pool, capacity, double);
     reducer->shortest = VP_TAKE(pool, capacity, double);
     vp_layers_reserve(&reducer->tail, capacity, pool);
-    const vp_search_spec exact = {.kind = VP_SEARCH_SD, .max_nodes = max_nodes};
+    const vp_search_spec exact = {
+        .kind = VP_SEARCH_SD, .max_nodes = limits->max_nodes, .stop = limits->stop};
     vp_searcher_reserve(&reducer->searcher, &exact, capacity, pool);
 }
 
@@ -78,6 +79,7 @@ vp_status vp_reduce(vp_reducer *reducer, vp_reduction reduction, double delta, v
         vp_lll(reducer, 0, delta);
     else if (reduction == VP_REDUCTION_HKZ)
         finished = vp_hkz(reducer);
+    VP_TRY(vp_check_stop(&reducer->searcher.spec, error));
     if (reducer->transform->overflow)
         return VP_FAIL(error, VP_ERROR_OVERFLOW,
                        "the reduction needs integers beyond 2^53, which would not be exact");

@@ -31,8 +31,8 @@ typedef struct vp_reducer {
     double *zeros, *shortest;
 } vp_reducer;
 
-void vp_reducer_reserve(vp_reducer *reducer, size_t parts, size_t capacity, uint64_t max_nodes,
-                        vp_pool *pool);
+void vp_reducer_reserve(vp_reducer *reducer, size_t parts, size_t capacity,
+                        const vp_search_spec *limits, vp_pool *pool);
 
 vp_status vp_reducer_check_delta(double delta, size_t parts, vp_error *error);
 

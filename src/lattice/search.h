@@ -2,6 +2,7 @@
 #ifndef VP_LATTICE_SEARCH_H
 #define VP_LATTICE_SEARCH_H
 
+#include "base/error.h"
 #include "lattice/layers.h"
 #include "vpkit/lattice.h"
 
@@ -10,7 +11,23 @@ typedef struct vp_search_spec {
     int survivors, children, depth, width;
     const int *lower, *upper;
     uint64_t max_nodes;
+    const int *stop;
 } vp_search_spec;
+
+/* Loops that see this just end, and the public call that they are part of then fails. */
+static inline bool vp_is_stopped(const vp_search_spec *spec) {
+    return spec->stop && __atomic_load_n(spec->stop, __ATOMIC_RELAXED);
+}
+
+static inline vp_status vp_check_stop(const vp_search_spec *spec, vp_error *error) {
+    return vp_is_stopped(spec) ? VP_FAIL(error, VP_ERROR_STOPPED, "the call was stopped") : VP_OK;
+}
+
+/* Any budget covers the first descent, which leads to the nearest-plane point. */
+static inline bool vp_must_give_up(const vp_search_spec *spec, uint64_t nodes, size_t layers) {
+    return nodes >= layers &&
+           (nodes >= spec->max_nodes || (nodes % 4096 == 0 && vp_is_stopped(spec)));
+}
 
 typedef struct vp_found {
     double distance; /* squared */

@@ -41,15 +41,13 @@ static vp_found enumerate(vp_searcher *searcher, const vp_layers *layers, const 
         searcher->partial[i * (n + 1) + n] = s[i];
         searcher->stale[i] = n - 1;
     }
-    /* The first n nodes lead to the nearest-plane point, so any budget yields an answer. */
-    const uint64_t budget = searcher->spec.max_nodes < n ? n : searcher->spec.max_nodes;
     size_t i = n - 1;
     searcher->room[i] = bound;
     enter(searcher, layers, i);
     for (;;) {
         const double term = vp_square(layers->length[i] * searcher->residual[i]);
         if (term < searcher->room[i]) {
-            found.budget_spent = found.nodes == budget;
+            found.budget_spent = vp_must_give_up(&searcher->spec, found.nodes, n);
             if (found.budget_spent)
                 return found;
             found.nodes++;

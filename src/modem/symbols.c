@@ -6,6 +6,11 @@ double vp_modulo(double value) {
     return value - vp_round(value);
 }
 
+void vp_modulo_all(double *values, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        values[i] = vp_modulo(values[i]);
+}
+
 int vp_qam_levels(int qam) {
     for (int levels = 2; levels <= 32; levels *= 2)
         if (levels * levels == qam)

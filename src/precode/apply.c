@@ -76,6 +76,7 @@ static vp_status apply_plan(vp_precoder *precoder, const block *at, vp_error *er
         link->nodes += found.nodes;
         link->budget_spent += found.budget_spent;
         write_vector(precoder, plan, at, time);
+        VP_TRY(vp_check_stop(&precoder->designer.planner.setup.search, error));
     }
     return VP_OK;
 }

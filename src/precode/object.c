@@ -108,3 +108,12 @@ vp_status vp_precoder_get_link(const vp_precoder *precoder, size_t index, vp_lin
     return vp_sized_write(link, &precoder->links[index], VP_SIZE_THROUGH(vp_link, fell_back),
                           error);
 }
+
+void vp_precoder_count_outcomes(const vp_precoder *precoder, size_t *fell_back,
+                                size_t *budget_spent) {
+    *fell_back = *budget_spent = 0;
+    for (size_t i = 0; precoder && i < precoder->count; i++) {
+        *fell_back += precoder->links[i].fell_back;
+        *budget_spent += precoder->links[i].budget_spent > 0;
+    }
+}

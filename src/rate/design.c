@@ -43,6 +43,7 @@ vp_status vp_design_for(vp_designer *designer, vp_plan *plan, const int *users, 
         vp_measure_energy(designer, plan);
     if (status == VP_OK && planner->setup.scheme.scaling == VP_SCALING_FINITE_SNR)
         status = vp_optimise_scaling(designer, plan, error);
+    VP_TRY(vp_check_stop(&planner->setup.search, error));
     /* Only users who are all but dependent make a reduction overflow. */
     return status == VP_ERROR_OVERFLOW ? VP_ERROR_RANK : status;
 }

@@ -28,6 +28,7 @@ static void set_d(const climb *state, size_t column, double d) {
 }
 
 static vp_status evaluate(const climb *state, double *rate) {
+    VP_TRY(vp_check_stop(&state->designer->planner.setup.search, state->error));
     VP_TRY(vp_plan_shape(&state->designer->planner, state->plan, state->error));
     vp_measure_energy(state->designer, state->plan);
     *rate = vp_rate_plan(state->designer, state->plan, VP_METRIC_MI);

@@ -69,7 +69,7 @@ static vp_remembered_energy average_searches(vp_designer *designer, const vp_pla
                                              size_t count, bool whole) {
     uint64_t budget_spent = 0;
     double mean = 0, scatter = 0, nodes = 0;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count && !vp_is_stopped(&designer->planner.setup.search); i++) {
         if (whole)
             count_symbols(designer, 2 * plan->served, i);
         else
@@ -107,7 +107,7 @@ static void search_energy(vp_designer *designer, vp_plan *plan, double vectors) 
     if (known->key != key || known->energy == 0) {
         const bool whole = vectors <= fmax(ENUMERATION_LIMIT, (double)samples);
         *known = average_searches(designer, plan, whole ? (size_t)vectors : (size_t)samples, whole);
-        known->key = key;
+        known->key = vp_is_stopped(&designer->planner.setup.search) ? ~key : key;
     }
     plan->energy = known->energy;
     plan->energy_error = known->energy_error;

@@ -22,7 +22,7 @@ void vp_planner_reserve(vp_planner *planner, vp_pool *pool) {
     planner->found = VP_TAKE(pool, n, double);
     vp_searcher_reserve(&planner->searcher, &setup->search, n, pool);
     if (setup->scheme.reduction != VP_REDUCTION_NONE)
-        vp_reducer_reserve(&planner->reducer, 1, n, setup->search.max_nodes, pool);
+        vp_reducer_reserve(&planner->reducer, 1, n, &setup->search, pool);
 }
 
 void vp_plan_reserve(vp_plan *plan, const vp_setup *setup, vp_pool *pool) {

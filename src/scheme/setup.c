@@ -152,11 +152,11 @@ vp_status vp_setup_read(vp_setup *setup, const vp_options *options, vp_error *er
     VP_REQUIRE(options, error);
     *setup = (vp_setup){.options = defaults, .scheme = VP_SCHEME_INIT};
     vp_options *own = &setup->options;
-    VP_TRY(vp_sized_read(own, options, VP_SIZE_THROUGH(vp_options, seed), error));
+    VP_TRY(vp_sized_read(own, options, VP_SIZE_THROUGH(vp_options, stop), error));
     VP_TRY(vp_scheme_parse(own->scheme ? own->scheme : defaults.scheme, &setup->scheme, error));
-    setup->search =
-        (vp_search_spec){setup->scheme.search, own->survivors, own->children, own->depth,
-                         own->width,           own->lower,     own->upper,    own->max_nodes};
+    setup->search = (vp_search_spec){setup->scheme.search, own->survivors, own->children,
+                                     own->depth,           own->width,     own->lower,
+                                     own->upper,           own->max_nodes, own->stop};
     setup->max_served = vp_min_size(own->users, own->antennas);
     setup->weighted = own->weights != NULL;
     setup->adaptive = !own->user_qam && own->qam == VP_QAM_ADAPTIVE;

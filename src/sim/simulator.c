@@ -10,7 +10,7 @@ static const vp_simulation defaults = {.size = sizeof defaults,
                                        .baseline = -1,
                                        .length = 396,
                                        .iterations = 25,
-                                       .margin_db = 2,
+                                       .margin_db = 1,
                                        .code_rate = 1.0 / 3};
 
 void vp_simulation_init(vp_simulation *simulation, size_t size) {

@@ -127,7 +127,7 @@ static double block_error_rate(vp_ldpc_options options, double eb_n0_db, uint64_
         assert_ok(vp_ldpc_decode(code, llrs, 1, decoded, &converged, NULL, &last_error));
         const bool wrong = memcmp(decoded, data, options.k) != 0;
         /* Short codes have code words near enough to each other to be mistaken. */
- assert_false(wrong && converged && options.k > 1000);
+        assert_false(wrong && converged && options.k > 1000);
         errors += wrong;
     }
     vp_ldpc_destroy(code);

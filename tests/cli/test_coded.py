@@ -13,7 +13,14 @@ def test_the_choice_by_result_is_the_best_of_all_pairs_and_single_users():
     sizes = [4, 16, 64, 256]
     pairs = [f"np-lll:qam={a}/{b}" for a, b in itertools.product(sizes, sizes)]
     singles = [f"np-lll:qam={q}:weights={w}" for q in sizes for w in ("1/0", "0/1")]
-    options = {"users": 2, "antennas": 3, "pathloss_db": -5, "trials": 1, "seed": "1:1:8", "power_db": "-2:4:18"}
+    options = {
+        "users": 2,
+        "antennas": 3,
+        "pathloss_db": -5,
+        "trials": 1,
+        "seed": "1:1:8",
+        "power_db": "-2:4:18",
+    }
     fixed = coded(scheme=pairs + singles, **options)
     for row in coded(scheme="np-lll", select="exhaustive", **options):
         rivals = [r for r in fixed if (r["seed"], r["power_db"]) == (row["seed"], row["power_db"])]
@@ -35,7 +42,7 @@ def test_any_scheme_and_number_of_users_delivers_less_than_its_information(extra
 
 def test_the_margin_trades_block_errors_for_rate():
     options = {"users": 4, "power_db": 20, "mcs_table": 2, "trials": 60}
-    bold, usual, timid = coded(margin_db="0,2,6", **options)
+    bold, usual, timid = coded(margin_db="-1,1,6", **options)
     assert bold["bler"] > 0.5 > 0.1 > usual["bler"] >= timid["bler"] == 0
     assert usual["sum_rate"] > max(bold["sum_rate"], timid["sum_rate"])
     assert usual["sum_rate"] > 0.75 * usual["information"]

@@ -14,12 +14,29 @@ pytestmark = pytest.mark.skipif(not CHANNELS.is_dir(), reason="the public files 
     [
         ("insite_16x16.mat", {"axes": "nkb", "power_db": 140}, 135.8058, 18.2629),
         ("dichasus_reim.npy", {"axes": "bckn", "power_db": 40}, 63.4607, 61.3321),
+        ("coupling_v73.mat:H_test", {"axes": "bbkn", "power_db": 40}, 80.9202, 79.4773),
+        (
+            "isac_cell.mat:H_total{1}",
+            {"axes": "nk", "power_db": 40, "conjugate": True},
+            73.5445,
+            73.3996,
+        ),
+        ("sionna_hfreq.npy", {"axes": "bnnkkbb", "power_db": 100}, 33.4124, 18.1167),
+        (
+            "split_H_I.txt",
+            {"channel_imag": CHANNELS / "split_H_Q.txt", "power_db": 40},
+            56.5072,
+            48.8093,
+        ),
+        ("techtile_polar.csv", {"axes": "nk", "power_db": 40}, 29.8148, 29.6000),
     ],
 )
 def test_mean_rates(name, options, thp, linear):
     options = {"channel": CHANNELS / name, "metric": "hsnr", "format": "csv", **options}
     for scheme, expected in (("thp-d", thp), ("ro-d", linear)):
-        rows = rows_of(run("rate", scheme=scheme, **options).stdout)
+        result = run("rate", scheme=scheme, **options)
+        assert "warning" not in result.stderr
+        rows = rows_of(result.stdout)
         assert np.mean([row["sum_rate"] for row in rows]) == pytest.approx(expected, abs=5.1e-5)
 
 

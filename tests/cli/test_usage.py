@@ -83,3 +83,8 @@ def test_the_shared_library_exports_the_public_functions_only():
     headers = "".join(path.read_text() for path in (ROOT / "include/vpkit").glob("*.h"))
     declared = set(re.findall(r"^VP_API [^(;]*?(\w+)\(", headers, flags=re.MULTILINE))
     assert set(re.findall(r" T (\w+)", table)) == declared
+
+
+def test_the_slot_example_delivers_its_symbols():
+    words = subprocess.check_output([BUILD / "examples/ofdm_slot"], text=True).split()
+    assert int(words[0]) < 1e-3 * int(words[2])

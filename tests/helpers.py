@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("VPKIT_BUILD", ROOT / "build"))
 VPKIT = BUILD / "vpkit"
 SANITIZED = bool(os.environ.get("VPKIT_SANITIZE"))

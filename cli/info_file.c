@@ -1,0 +1,103 @@
+/* vpkit info FILE: its variables, and the gains and condition numbers of its channels. */
+#include "info_file.h"
+
+#include "channels.h"
+#include "table.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <vpkit/matrix.h>
+
+/* Multiplications that the condition numbers may take; larger files are sampled. */
+#define EFFORT 1e8
+
+static void list_variables(const input *source) {
+    table sheet = {.text_columns = 3};
+    table_cell(&sheet, "variable");
+    table_cell(&sheet, "shape");
+    table_cell(&sheet, "type");
+    table_end_header(&sheet);
+    size_t parts = 0;
+    for (const catalog_entry *entry = source->contents.items;
+         entry < source->contents.items + source->contents.count; entry++) {
+        parts = entry->is_part ? parts + 1 : 0;
+        if (parts > 3)
+            continue;
+        table_cell(&sheet, "%s", parts == 3 && strchr(entry->name, '{') ? "..." : entry->name);
+        table_cell(&sheet, "%s", shape_text(&entry->shape).text);
+        table_cell(&sheet, "%s", entry->type.text);
+    }
+    table_print(&sheet, stdout);
+    putchar('\n');
+}
+
+static int ascending(const void *left, const void *right) {
+    const double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+static void print_spread(const char *title, double *values, size_t count, const char *unit) {
+    qsort(values, count, sizeof *values, ascending);
+    printf("%-18sleast %.4g, median %.4g, most %.4g%s\n", title, values[0], values[count / 2],
+           values[count - 1], unit);
+}
+
+static void describe_channels(const channel_file *file) {
+    const size_t users = file->users, antennas = file->antennas,
+                 rank = users < antennas ? users : antennas;
+    const size_t step =
+        1 + (size_t)((double)file->count * (double)(users * antennas * (rank + 20)) / EFFORT);
+    const size_t count = (file->count + step - 1) / step;
+    const bool affordable = rank <= VP_MAX_SERVED_USERS;
+    double *gains = allocate(count * users, sizeof(double)),
+           *conditions = allocate(count, sizeof(double));
+    double *matrix = allocate(2 * users * antennas, sizeof(double));
+    for (size_t i = 0; i < count; i++) {
+        read_channel(file, i * step, VP_PRECISION_DOUBLE, matrix);
+        for (size_t k = 0; k < users; k++) {
+            double power = 0;
+            for (size_t j = 0; j < 2 * antennas; j++)
+                power += matrix[2 * k * antennas + j] * matrix[2 * k * antennas + j];
+            gains[i * users + k] = 10 * log10(power / (double)antennas);
+        }
+        conditions[i] = affordable ? vp_condition_number(users, antennas, matrix) : NAN;
+    }
+    printf("read as           %zu channel%s, %zu user%s, %zu antenna%s (axes %s)\n", file->count,
+           plural(file->count), users, plural(users), antennas, plural(antennas),
+           file->matrices.letters);
+    printf("mean gain         %.4g dB for each entry\n",
+           10 * log10(file->mean_power * file->factor * file->factor));
+    print_spread("users' gains", gains, count * users, " dB");
+    if (affordable)
+        print_spread("condition number", conditions, count, "");
+    if (step > 1)
+        printf("(these spreads are over one channel in %zu)\n", step);
+    free(gains);
+    free(conditions);
+    free(matrix);
+}
+
+void describe_file(const settings *given) {
+    input source;
+    problem why;
+    survey_input(given->value[OPT_CHANNEL], &source);
+    printf("format            %s\n", source.format->name);
+    if (source.format->list) {
+        putchar('\n');
+        list_variables(&source);
+    }
+    fflush(stdout);
+    if (source.format->list && !source.wanted && has_candidate(&source) &&
+        !choose_variable(&source, &why)) {
+        puts(why.text);
+        close_input(&source);
+        return;
+    }
+    channel_file *file = adopt_channels(&source, given);
+    const array *values = &file->source.values;
+    printf("array             %s %s\n", shape_text(&values->shape).text,
+           type_text(values->type, values->imaginary != NULL).text);
+    describe_channels(file);
+    close_channels(file);
+}

@@ -1,0 +1,108 @@
+/* NumPy's .npz: a ZIP archive of .npy files, through libzip. */
+#include "io/format.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <zip.h>
+
+/* Deflate cannot shrink anything by more than this. */
+enum { LARGEST_RATIO = 1032, HEADER_ROOM = 1 << 16 };
+
+static bool matches(const file_bytes *file) {
+    return file->size >= 4 &&
+           (memcmp(file->bytes, "PK\3\4", 4) == 0 || memcmp(file->bytes, "PK\5\6", 4) == 0);
+}
+
+static zip_t *open_archive(const file_bytes *file, problem *why) {
+    zip_error_t error;
+    zip_error_init(&error);
+    zip_source_t *source = zip_source_buffer_create(file->bytes, file->size, 0, &error);
+    zip_t *archive = source ? zip_open_from_source(source, ZIP_RDONLY, &error) : NULL;
+    if (!archive) {
+        (void)FAIL(why, "the .npz archive is truncated or damaged: %s", zip_error_strerror(&error));
+        zip_source_free(source);
+    }
+    zip_error_fini(&error);
+    return archive;
+}
+
+/* Reads the start of a member, or all of it. Only the read past its end checks its CRC. */
+static bool read_member(zip_t *archive, const zip_stat_t *member, unsigned char *bytes,
+                        size_t count, problem *why) {
+    zip_file_t *stream = zip_fopen_index(archive, member->index, 0);
+    if (!stream)
+        return FAIL(why, "%s cannot be read: %s", member->name, zip_strerror(archive));
+    unsigned char beyond;
+    bool whole = zip_fread(stream, bytes, count) == (zip_int64_t)count &&
+                 (count < member->size || zip_fread(stream, &beyond, 1) == 0);
+    if (!whole)
+        whole =
+            FAIL(why, "%s is truncated or damaged (%s)", member->name, zip_file_strerror(stream));
+    zip_fclose(stream);
+    return whole;
+}
+
+static bool read_header(zip_t *archive, const file_bytes *file, const zip_stat_t *member,
+                        array *values, bool *is_complex, size_t *header_size, problem *why) {
+    if (member->comp_size > file->size ||
+        member->size / (member->comp_method == ZIP_CM_STORE ? 1 : LARGEST_RATIO) >
+            member->comp_size)
+        return FAIL(why, "%s claims more data than the file holds", member->name);
+    const size_t available = member->size < HEADER_ROOM ? member->size : HEADER_ROOM;
+    unsigned char *bytes = allocate(available, 1);
+    const bool parsed =
+        read_member(archive, member, bytes, available, why) &&
+        parse_npy_header(bytes, available, member->size, values, is_complex, header_size, why);
+    free(bytes);
+    return parsed;
+}
+
+static bool list(const file_bytes *file, catalog *contents, problem *why) {
+    zip_t *archive = open_archive(file, why);
+    zip_stat_t member;
+    for (zip_uint64_t i = 0; archive && zip_stat_index(archive, i, 0, &member) == 0; i++) {
+        catalog_entry *entry = add_variable(contents, member.name);
+        char *extension = strrchr(entry->name, '.');
+        array values = {0};
+        size_t header_size;
+        problem unfit = {"it is not a .npy file"};
+        if (extension && strcmp(extension, ".npy") == 0) {
+            *extension = '\0';
+            entry->is_numeric = read_header(archive, file, &member, &values, &entry->is_complex,
+                                            &header_size, &unfit);
+        }
+        entry->shape = values.shape;
+        if (entry->is_numeric)
+            entry->type = type_text(values.type, entry->is_complex);
+        else
+            snprintf(entry->type.text, sizeof entry->type.text, "%.300s", unfit.text);
+        /* Skipping a damaged array would make another one look like the only candidate. */
+        entry->is_damaged =
+            !entry->is_numeric && (strstr(unfit.text, "truncated") || strstr(unfit.text, "claims"));
+    }
+    zip_discard(archive);
+    return archive != NULL;
+}
+
+static bool load(const file_bytes *file, const char *name, array *values, problem *why) {
+    zip_t *archive = open_archive(file, why);
+    char *member_name = format_text("%s.npy", name);
+    zip_stat_t member;
+    bool is_complex = false;
+    size_t header_size = 0;
+    bool loaded = archive &&
+                  (zip_stat(archive, member_name, 0, &member) == 0 ||
+                   FAIL(why, "%s", zip_strerror(archive))) &&
+                  read_header(archive, file, &member, values, &is_complex, &header_size, why);
+    if (loaded) {
+        unsigned char *bytes = values->owned[0] = allocate(member.size, 1);
+        loaded = read_member(archive, &member, bytes, member.size, why);
+        values->real = bytes + header_size;
+        values->imaginary = is_complex ? values->real + values->type.bytes : NULL;
+    }
+    free(member_name);
+    zip_discard(archive);
+    return loaded;
+}
+
+const file_format npz_format = {"NumPy .npz", matches, list, load};

@@ -1,0 +1,109 @@
+"""Matrices as text. `lattice reduce --reduction none` prints what it read."""
+
+import io
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import rayleigh, refusal, run
+
+Z = [[1.5 + 2j, -3], [-6e-05 - 6e-05j, 4 - 0.25j]]
+
+
+def read(content, **process):
+    Path("m").write_bytes(content if isinstance(content, bytes) else content.encode())
+    result = run("lattice", "reduce", basis="m", reduction="none", format="json", process=process)
+    values = np.array(json.loads(result.stdout)["reduced"])
+    return values[..., 0] + 1j * values[..., 1] if values.ndim == 3 else values
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.5+2i,-3\n-6e-05-6e-05i,4-0.25i\n",
+        " (1.5+2j)  (-3+0j)\n (-6e-05+-6e-05j)  (4-0.25j)\n",
+        "   1.5 + 2i  -3\n  -6E-05 - 6E-05i   4 - .25i;\n",
+        "1,5+2i;-3\n-6e-05-6e-05i;4-0,25i",
+        "1,5+2i\t-3\t\n-6e-05-6e-05i\t4-0,25i\t\n",
+        '"1.5+2i", "-3"\n\n,\n"-6e-05-6e-05i", "4-0.25i"\n\n',
+        "# name: H\n# type: complex matrix\n# rows: 2\n (1.5,2) (-3,0)\n (-6e-05,-6e-05) (4,-0.25)\n",
+        "[[1.5 +2.j -3.]\n [-6D-05-6D-05j 4.\u22120.25j]]\n",
+        "Campaign 3\n% a comment\nuser,ant 1,ant 2\n1,1.5+2i,-3 # first\n2,-6e-05-6e-05i,4-0.25i\n",
+        ",0,1\n0,(1.5+2j),(-3+0j)\n1,(-6e-05-6e-05j),(4-0.25j)\n",
+        "A 1.5+2i -3\nB -6e-05-6e-05i 4-0.25i\n",
+        "sep=;\nID;Re(h1);Im(h1);Re(h2);Im(h2)\nA;1,5;2;-3;0\nB;-6e-05;-6e-05;4;-0,25\n",
+        "imag_a,imag_b,real_a,real_b\n2,0,1.5,-3\n-6e-05,-0.25,-6e-05,4\n",
+        "# I1 Q1 I2 Q2\n1.5 2 -3 0\n-6e-05 -6e-05 4 -0.25\n",
+    ],
+)
+def test_spellings(text):
+    np.testing.assert_array_equal(read(text), Z)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(encoding, line_end):
+    text = "Kan\xe4le\nampl,phase \xb0\n2,90\n3,180\n".replace("\n", line_end)
+    np.testing.assert_allclose(read(text.encode(encoding)), [[2j], [-3]], atol=1e-15)
+
+
+def test_polar_columns_in_any_order_and_unit():
+    text = "ID,phi_P1,phase_deg_P2,ampl_P1,gain_mag_dB_P2\nD09,6.5,45,2,20\nD05,-2,0,1,0\n"
+    expected = [[2 * np.exp(6.5j), 10 * np.exp(0.25j * np.pi)], [np.exp(-2j), 1]]
+    np.testing.assert_allclose(read(text.replace("gain_", "")), expected, 1e-15)
+
+
+def test_the_locale_changes_nothing():
+    environment = {**os.environ, "LC_ALL": "de_DE.UTF-8", "LC_NUMERIC": "de_DE.UTF-8"}
+    np.testing.assert_array_equal(read("1.5,0\n0,2.5\n", env=environment), [[1.5, 0], [0, 2.5]])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("1 2\n3\n", "line 2 has 1 entries, but line 1 has 2"),
+        ("1 2x\n3 4\n", "line 1, column 2: '2x' is not a number"),
+        ("x 2\n3 4\n5 6\n", "line 1, column 1"),
+        ("1,,2\n3,4,5\n", "line 1, column 2 is empty"),
+        ("1.5 -2.j\n3.5 -4.j\n", "could be one number or two"),
+        ("1,234\t5\n6\t7\n", "decimals or thousands"),
+        ("1,5;2.5\n3;4\n", "decimals or thousands"),
+        ("0,1,2\n1.5,2.5,3.5\n", "column numbers or data"),
+        ("amp,phase\n1,90\n", "add _deg or _rad"),
+        ("amp,phase\n-3,1\n", "add _db"),
+        ("antenna,subcarrier,re,im\n0,0,1,2\n", "'subcarrier' is not half"),
+        ("id,a\nx,1\nTotal,1\n", "summary"),
+        ("# name: A\n1 2\n# name: B\n3 4\n", "save -v7"),
+        ("# rows: 3\n1 2\n3 4\n", "truncated"),
+        ("# nothing\n", "no numbers"),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_refused(text, words):
+    Path("m").write_text(text)
+    assert words in refusal("rate", channel="m")
+
+
+@pytest.mark.parametrize("part", [np.real, np.asarray])
+def test_text_that_is_cut_within_its_last_line_is_an_error(part):
+    stream = io.StringIO()
+    np.savetxt(stream, part(rayleigh(3, 2)))
+    whole = stream.getvalue()
+    np.testing.assert_array_equal(read(whole), part(rayleigh(3, 2)))
+    for size in range(whole.rindex("\n", 0, -1) + 3, len(whole) - 1):
+        Path("m").write_text(whole[:size])
+        assert "m: " in refusal("rate", channel="m")
+
+
+def test_symbols_and_channels_come_from_text_and_from_a_pipe():
+    Path("s.csv").write_text("re,im\n0.25,-0.25\n0.125,0\n")
+    run(
+        "precode",
+        channel="/dev/stdin",
+        symbols="s.csv",
+        out="o.npz",
+        process={"input": "1 0\n0 1\n"},
+    )
+    out = np.load("o.npz")
+    np.testing.assert_allclose(out["x"] * out["gain"][:, :1], [[0.25 - 0.25j], [0.125]], atol=1e-15)

@@ -1,0 +1,12 @@
+# With VPKIT_FUZZ these are libFuzzer programs. Without it they replay their corpus as tests.
+foreach(parser text npy scheme range)
+  add_executable(fuzz_${parser} ${parser}.c)
+  target_link_libraries(fuzz_${parser} PRIVATE vpkit_commands)
+  if(VPKIT_FUZZ)
+    target_link_options(fuzz_${parser} PRIVATE -fsanitize=fuzzer)
+  else()
+    target_sources(fuzz_${parser} PRIVATE replay.c)
+    file(GLOB corpus CONFIGURE_DEPENDS corpus/${parser}/*)
+    add_test(NAME fuzz_${parser} COMMAND fuzz_${parser} ${corpus})
+  endif()
+endforeach()
