@@ -7,7 +7,7 @@ MAKEFLAGS += --no-print-directory
 build_in = cmake -S . -B $(1) --log-level=WARNING $(2) && cmake --build $(1) --parallel $(JOBS)
 test_in = ctest --test-dir $(1) --parallel $(JOBS) --output-on-failure
 
-.PHONY: all demo test sanitize lint bench clean
+.PHONY: all demo test sanitize lint bench octave test-packages fuzz clean
 
 all:
 	@scripts/setup build
@@ -31,7 +31,7 @@ sanitize:
 	@$(call test_in,build/sanitize)
 
 lint:
-	@scripts/setup build test bench lint
+	@scripts/setup build test bench octave lint
 	@$(call build_in,build/lint,-DVPKIT_TESTS=ON -DVPKIT_BENCH=ON -DVPKIT_WERROR=ON)
 	@scripts/lint build/lint $(JOBS)
 
@@ -40,6 +40,22 @@ bench:
 	@$(call build_in,build,-DVPKIT_BENCH=ON)
 	@echo
 	@for name in slot ldpc; do build/bench/bench_$$name || exit; echo; done
+
+octave: all
+	@scripts/setup octave
+	@octave-cli --no-init-file --eval "addpath matlab; vpkit_build"
+
+test-packages: octave
+	@scripts/setup test packages
+	@/usr/bin/python3 -B -m pytest -q -p no:cacheprovider tests/packages
+
+FUZZ_SECONDS ?= 600
+fuzz:
+	@scripts/setup build fuzz
+	@$(call build_in,build/fuzz,-C cmake/fuzz.cmake)
+	@cd build/fuzz && printf '%s\n' text npy scheme range | xargs -P $(JOBS) -I @ sh -c \
+		'mkdir -p @ && tests/fuzz/fuzz_@ -max_total_time=$(FUZZ_SECONDS) -timeout=10 -verbosity=0 \
+		-print_final_stats=1 -artifact_prefix=@- @ ../../tests/fuzz/corpus/@'
 
 clean:
 	rm -rf build

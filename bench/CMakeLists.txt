@@ -10,3 +10,7 @@ foreach(name slot ldpc)
   target_link_libraries(bench_${name} PRIVATE bench_timing)
 endforeach()
 target_link_libraries(bench_slot PRIVATE PkgConfig::OPENBLAS)
+
+add_library(bench_from_c MODULE from_c.c)
+target_link_libraries(bench_from_c PRIVATE vpkit_shared)
+target_compile_definitions(bench_from_c PRIVATE _POSIX_C_SOURCE=200809L)

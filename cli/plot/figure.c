@@ -96,18 +96,20 @@ static extent write_data(char **script, const panel *axes, size_t index) {
         for (size_t i = 0; i < axes->curves[c].count; i++) {
             const plot_point *point = &axes->curves[c].points[i];
             if (isfinite(point->x))
-                seen = (extent){fmin(seen.left, point->x), fmax(seen.right, point->x), seen.bottom, seen.top, seen.whole_x && point->x == floor(point->x)};
+                seen = (extent){fmin(seen.left, point->x), fmax(seen.right, point->x), seen.bottom,
+                                seen.top, seen.whole_x && point->x == floor(point->x)};
             if (!can_be_shown(axes, point))
                 continue;
-            append_text(script, "%.10g %.10g %.4g\n", point->x, point->y, point->interval > 0 ? point->interval : 0);
+            append_text(script, "%.10g %.10g %.4g\n", point->x, point->y,
+                        point->interval > 0 ? point->interval : 0);
             seen.bottom = fmin(seen.bottom, point->y);
             seen.top = fmax(seen.top, point->y);
         }
         append_text(script, "END\n");
     }
     if (seen.left > seen.right)
- return (extent){0, 1, 0.1, 1, false};
- return seen.bottom <= seen.top ? seen : (extent){seen.left, seen.right, 0.1, 1, seen.whole_x};
+        return (extent){0, 1, 0.1, 1, false};
+    return seen.bottom <= seen.top ? seen : (extent){seen.left, seen.right, 0.1, 1, seen.whole_x};
 }
 
 static void set_ranges(char **script, const panel *axes, extent seen) {

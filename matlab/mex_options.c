@@ -1,0 +1,193 @@
+#include "mex_options.h"
+
+#include <limits.h>
+#include <string.h>
+
+typedef struct pair {
+    const char *name;
+    const mxArray *value;
+} pair;
+
+static bool is(pair option, const char *name) {
+    return strcmp(option.name, name) == 0;
+}
+
+static const char *text_of(pair option) {
+    if (!mxIsChar(option.value))
+        mexErrMsgIdAndTxt("vpkit:option", "%s must be text", option.name);
+    return mxArrayToString(option.value);
+}
+
+/* `choices` has a blank after each. */
+static int choice_of(pair option, const char *choices) {
+    const char *text = text_of(option), *choice = choices;
+    for (int index = 0; *choice; index++, choice = strchr(choice, ' ') + 1)
+        if (strlen(text) == strcspn(choice, " ") && strncmp(choice, text, strlen(text)) == 0)
+            return index;
+    mexErrMsgIdAndTxt("vpkit:option", "%s is '%s', but must be one of: %s", option.name, text,
+                      choices);
+    return 0;
+}
+
+static const double *numbers_of(pair option, size_t count) {
+    if (!mxIsDouble(option.value) || mxIsComplex(option.value) || mxIsSparse(option.value) ||
+        mxGetNumberOfElements(option.value) != count)
+        mexErrMsgIdAndTxt("vpkit:option", "%s must be %d real number%s", option.name, (int)count,
+                          count == 1 ? "" : "s");
+    return mxGetPr(option.value);
+}
+
+static double whole(pair option, double value, double least, double most) {
+    if (value != floor(value) || value < least || value > most)
+        mexErrMsgIdAndTxt("vpkit:option", "%s takes whole numbers from %.0f to %.0f, not %g",
+                          option.name, least, most, value);
+    return value;
+}
+
+static int *integers_of(pair option, size_t count, double least, double most) {
+    const double *values = numbers_of(option, count);
+    int *integers = mxCalloc(count + 1, sizeof *integers);
+    for (size_t i = 0; i < count; i++)
+        integers[i] = (int)whole(option, values[i], least, most);
+    return integers;
+}
+
+static int integer_of(pair option) {
+    return *integers_of(option, 1, 0, INT_MAX);
+}
+
+static uint64_t count_of(pair option) {
+    return (uint64_t)whole(option, *numbers_of(option, 1), 0, 1e19);
+}
+
+static size_t count_pairs(const mxArray *pairs) {
+    if (!mxIsCell(pairs) || mxGetNumberOfElements(pairs) % 2)
+        mexErrMsgIdAndTxt("vpkit:option", "options come in pairs of a name and a value");
+    return mxGetNumberOfElements(pairs) / 2;
+}
+
+static pair pair_at(const mxArray *pairs, size_t index) {
+    return (pair){text_of((pair){"an option's name", mxGetCell(pairs, (mwIndex)(2 * index))}),
+                  mxGetCell(pairs, (mwIndex)(2 * index + 1))};
+}
+
+static bool read_search_option(pair option, size_t columns, vp_lattice_options *search) {
+    if (is(option, "survivors"))
+        search->survivors = integer_of(option);
+    else if (is(option, "children"))
+        search->children = integer_of(option);
+    else if (is(option, "depth"))
+        search->depth = integer_of(option);
+    else if (is(option, "width"))
+        search->width = integer_of(option);
+    else if (is(option, "lower"))
+        search->lower = integers_of(option, columns, -INT_MAX, 0);
+    else if (is(option, "upper"))
+        search->upper = integers_of(option, columns, 0, INT_MAX);
+    else if (is(option, "delta"))
+        search->delta = *numbers_of(option, 1);
+    else if (is(option, "max_nodes"))
+        search->max_nodes = count_of(option);
+    else
+        return false;
+    return true;
+}
+
+static void read_order(pair option, vp_options *options) {
+    int *users = mxIsChar(option.value)
+                     ? NULL
+                     : integers_of(option, options->users, 1, (double)options->users);
+    for (size_t i = 0; users && i < options->users; i++)
+        for (size_t j = 0; j < i; j++)
+            if (users[i] == users[j])
+                mexErrMsgIdAndTxt("vpkit:option", "the order names user %d twice", users[i]);
+    for (size_t i = 0; users && i < options->users; i++)
+        users[i]--;
+    options->order = users ? VP_ORDER_EXPLICIT : (vp_order)choice_of(option, "mse given ");
+    options->explicit_order = users;
+}
+
+static void read_qam(pair option, vp_options *options) {
+    if (mxIsChar(option.value))
+        options->qam = choice_of(option, "uniform adaptive ") ? VP_QAM_ADAPTIVE : VP_QAM_UNIFORM;
+    else if (mxGetNumberOfElements(option.value) == 1)
+        options->qam = integer_of(option);
+    else
+        options->user_qam = integers_of(option, options->users, 0, INT_MAX);
+}
+
+static bool read_scheme_option(pair option, vp_options *options) {
+    if (is(option, "scheme"))
+        options->scheme = text_of(option);
+    else if (is(option, "power_db"))
+        options->power_db = *numbers_of(option, 1);
+    else if (is(option, "precision"))
+        options->precision = (vp_precision)choice_of(option, "double single ");
+    else if (is(option, "layout"))
+        options->layout = (vp_layout)choice_of(option, "interleaved stacked ");
+    else if (is(option, "select"))
+        options->select = (vp_select)choice_of(option, "auto none greedy exhaustive ");
+    else if (is(option, "metric"))
+        options->metric = (vp_metric)choice_of(option, "mi hsnr ");
+    else if (is(option, "order"))
+        read_order(option, options);
+    else if (is(option, "qam"))
+        read_qam(option, options);
+    else if (is(option, "weights"))
+        options->weights = numbers_of(option, options->users);
+    else if (is(option, "dither"))
+        options->dither = *integers_of(option, 1, 0, 1);
+    else if (is(option, "max_subsets"))
+        options->max_subsets = count_of(option);
+    else if (is(option, "samples"))
+        options->samples = count_of(option);
+    else if (is(option, "seed"))
+        options->seed = count_of(option);
+    else
+        return false;
+    return true;
+}
+
+vp_options read_scheme_options(const mxArray *pairs, size_t users, size_t antennas) {
+    vp_options options;
+    vp_lattice_options search;
+    vp_options_init(&options, sizeof options);
+    vp_lattice_options_init(&search, sizeof search);
+    options.users = users;
+    options.antennas = antennas;
+    search.max_nodes = options.max_nodes;
+    for (size_t i = 0; i < count_pairs(pairs); i++) {
+        const pair option = pair_at(pairs, i);
+        if (!read_scheme_option(option, &options) &&
+            !read_search_option(option, 2 * (users < antennas ? users : antennas), &search))
+            mexErrMsgIdAndTxt("vpkit:option", "unknown option '%s'", option.name);
+    }
+    options.survivors = search.survivors;
+    options.children = search.children;
+    options.depth = search.depth;
+    options.width = search.width;
+    options.lower = search.lower;
+    options.upper = search.upper;
+    options.delta = search.delta;
+    options.max_nodes = search.max_nodes;
+    return options;
+}
+
+vp_lattice_options read_lattice_options(const mxArray *pairs, size_t rows, size_t columns,
+                                        bool is_complex) {
+    vp_lattice_options options;
+    vp_lattice_options_init(&options, sizeof options);
+    options.rows = rows;
+    options.columns = columns;
+    options.is_complex = is_complex;
+    for (size_t i = 0; i < count_pairs(pairs); i++) {
+        const pair option = pair_at(pairs, i);
+        if (is(option, "reduction"))
+            options.reduction = (vp_reduction)choice_of(option, "none size lll hkz ");
+        else if (is(option, "search"))
+            options.search = (vp_search)choice_of(option, "sd ro np kbest fsd box ");
+        else if (!read_search_option(option, is_complex ? 2 * columns : columns, &options))
+            mexErrMsgIdAndTxt("vpkit:option", "unknown option '%s'", option.name);
+    }
+    return options;
+}

@@ -1,0 +1,44 @@
+function [x, link] = vpkit_precode(H, s, varargin)
+%VPKIT_PRECODE Nonlinear precoding for the downlink y = H*x + n, with noise of power 1.
+%   X = VPKIT_PRECODE(H, S) precodes with THP at a power of 30 dB. H is K x N x batch. S is
+%   K x T x batch, or K x T for every channel, with real and imaginary parts in [-0.5, 0.5).
+%   X is N x T x batch. If H or S is single, so are the arithmetic and X.
+%
+%   [X, LINK] = VPKIT_PRECODE(...) also returns what VPKIT_RECEIVE needs, in the fields
+%     gain    K x 2 x batch   the receivers' factors for Re and Im; 0 if not served
+%     d       K x 2 x batch   the scaling
+%     a       K x T x batch   the perturbation
+%     dither  K x T x batch
+%     order   K x batch       the users from first encoded to last, from 1; then 0
+%     qam     K x batch       the constellations that the power assumes
+%
+%   VPKIT_PRECODE(..., NAME, VALUE) takes the options of the command line, with _ for -:
+%   scheme, power_db, order, layout, select, weights, qam, dither, survivors, and so on.
+%
+%   Example:
+%     H = complex(randn(4, 4, 10), randn(4, 4, 10));
+%     [x, link] = vpkit_precode(H, rand(4, 100) - 0.5, 'scheme', 'kbest-d', 'power_db', 25);
+%
+%   See also VPKIT_RECEIVE, VPKIT_SUM_RATE.
+    [channels, batch] = to_rows(H, 'H');
+    [symbols, own_batch] = to_rows(s, 's');
+    [N, K, count] = size(channels);
+    if size(s, 1) ~= K || ~(isempty(own_batch) || isequal(own_batch, batch))
+        error('vpkit:input', 's must be %d x T, or that with the batch axes of H behind', K);
+    end
+    if isempty(own_batch)
+        symbols = repmat(symbols, [1 1 count]);
+    end
+    is_single = isa(H, 'single') || isa(s, 'single');
+    if is_single
+        varargin = [{'precision', 'single'}, varargin];
+    end
+    out = vpkit_mex('precode', channels, symbols, plain_options(varargin));
+    x = from_rows(out{1}, N, batch);
+    if is_single
+        x = single(x);
+    end
+    link = struct('gain', from_rows(out{4}, K, batch), 'd', from_rows(out{5}, K, batch), ...
+                  'a', from_rows(out{2}, K, batch), 'dither', from_rows(out{3}, K, batch), ...
+                  'order', reshape(out{6}, [K, batch, 1]), 'qam', reshape(out{7}, [K, batch, 1]));
+end

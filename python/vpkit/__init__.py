@@ -1,0 +1,34 @@
+"""Nonlinear precoding for the multi-user MIMO downlink: THP and vector perturbation."""
+
+from ._library import PrecodingWarning
+from ._library import lib as _lib
+from .lattice import Inspection, closest, hkz, inspect, lll, size_reduce
+from .ldpc import Decoded, Ldpc
+from .modem import modulo, qam_decide, qam_demap, qam_map
+from .precoder import Precoder
+from .rate import Rates, rates, sum_rate
+from .simulation import draw_channels, simulate
+
+__version__: str = _lib.vp_version().decode()
+
+__all__ = [
+    "Decoded",
+    "Inspection",
+    "Ldpc",
+    "Precoder",
+    "PrecodingWarning",
+    "Rates",
+    "closest",
+    "draw_channels",
+    "hkz",
+    "inspect",
+    "lll",
+    "modulo",
+    "qam_decide",
+    "qam_demap",
+    "qam_map",
+    "rates",
+    "simulate",
+    "size_reduce",
+    "sum_rate",
+]

@@ -1,0 +1,155 @@
+"""Loading libvpkit and calling it. ctypes releases the GIL for the length of each call."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import sys
+import threading
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ._structs import Error, Sized
+
+Result = TypeVar("Result")
+Struct = TypeVar("Struct", bound=Sized)
+
+_CODES: dict[str, Any] = {
+    "p": ctypes.c_void_p,
+    "z": ctypes.c_size_t,
+    "u": ctypes.c_uint64,
+    "i": ctypes.c_int,
+    "d": ctypes.c_double,
+    "b": ctypes.c_bool,
+    "s": ctypes.c_char_p,
+    "v": None,
+}
+
+# The result, then the arguments, in the codes above.
+PROTOTYPES = {
+    "version": "s",
+    "scheme_parse": "ispp",
+    "options_init": "vpz",
+    "precoder_create": "ipzpp",
+    "precoder_destroy": "vp",
+    "precoder_set_power": "ipdp",
+    "precoder_set_channels": "ippzp",
+    "precoder_apply": "ippzppp",
+    "precoder_receive": "ippzpp",
+    "precoder_get_dither": "ipzpp",
+    "precoder_get_link": "ipzpp",
+    "precoder_count_outcomes": "vppp",
+    "rater_create": "ippp",
+    "rater_destroy": "vp",
+    "rater_set_channel": "ippup",
+    "rater_evaluate": "ipdpp",
+    "lattice_options_init": "vpz",
+    "lattice_create": "ippp",
+    "lattice_destroy": "vp",
+    "lattice_set_basis": "ippp",
+    "lattice_get_basis": "ippppp",
+    "lattice_inspect": "ippp",
+    "lattice_closest": "ippppp",
+    "modulo_all": "vpz",
+    "qam_bits": "ii",
+    "qam_map": "iipzpp",
+    "qam_decide": "iipzpp",
+    "qam_demap": "iipzppp",
+    "ldpc_options_init": "vpz",
+    "ldpc_create": "ippp",
+    "ldpc_destroy": "vp",
+    "ldpc_get_shape": "ippp",
+    "ldpc_encode": "ippzpp",
+    "ldpc_decode": "ippzpppp",
+    "draw_channels": "ipuzpp",
+    "field_name": "si",
+    "field_interval": "dip",
+    "simulation_init": "vpz",
+    "simulator_create": "ippp",
+    "simulator_destroy": "vp",
+    "simulator_values": "zp",
+    "simulator_index": "zpzzi",
+    "simulator_run": "ipupppp",
+    "simulator_add": "bppp",
+}
+
+_EXCEPTIONS: dict[int, type[Exception]] = {5: OverflowError, 6: MemoryError}
+
+
+class PrecodingWarning(UserWarning):
+    """Users had to be left out, or a search spent its budget."""
+
+
+def _load() -> ctypes.CDLL:
+    name = "libvpkit.dylib" if sys.platform == "darwin" else "libvpkit.so"
+    folders = [Path(folder) / name for folder in sys.modules[__package__].__path__]
+    path = os.environ.get("VPKIT_LIBRARY") or next((str(p) for p in folders if p.exists()), None)
+    if path is None:
+        raise ImportError(f"{name} is missing: use 'pip install .', or name it in VPKIT_LIBRARY")
+    library = ctypes.CDLL(path)
+    for function, codes in PROTOTYPES.items():
+        getattr(library, "vp_" + function).restype = _CODES[codes[0]]
+        getattr(library, "vp_" + function).argtypes = [_CODES[code] for code in codes[1:]]
+    return library
+
+
+lib = _load()
+
+
+def call(function: Callable[..., int], *arguments: Any) -> None:
+    """Calls a function that can fail, and raises its message."""
+    error = Error()
+    if status := function(*arguments, ctypes.byref(error)):
+        raise _EXCEPTIONS.get(status, ValueError)(error.message.decode(errors="replace"))
+
+
+def defaults(kind: type[Struct], initialise: Callable[..., None]) -> Struct:
+    struct = kind()
+    initialise(ctypes.byref(struct), ctypes.sizeof(struct))
+    return struct
+
+
+class Handle:
+    """A C object, destroyed with this one. Its lock keeps other threads out of it."""
+
+    def __init__(self, kind: str, options: Sized, *arguments: Any) -> None:
+        self._as_parameter_ = ctypes.c_void_p()
+        self.lock = threading.RLock()
+        create, destroy = getattr(lib, f"vp_{kind}_create"), getattr(lib, f"vp_{kind}_destroy")
+        call(create, ctypes.byref(options), *arguments, ctypes.byref(self._as_parameter_))
+        # At exit a daemon thread may still be inside the object.
+        weakref.finalize(self, destroy, self._as_parameter_).atexit = False
+
+    def __reduce__(self) -> Any:
+        raise TypeError("vpkit's objects cannot be copied or pickled; create another one")
+
+
+def interruptible(work: Callable[[], Result], stop: ctypes.c_int) -> Result:
+    """Runs `work` beside this thread, which stays free to hear Ctrl-C and raise the stop flag."""
+    results: list[Result] = []
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def run() -> None:
+        try:
+            results.append(work())
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    stop.value = 0
+    threading.Thread(target=run, daemon=True).start()
+    try:
+        while not finished.wait(0.1):
+            pass
+    except BaseException:
+        stop.value = 1
+        finished.wait()
+        stop.value = 0
+        raise
+    if failures:
+        raise failures[0]
+    return results[0]

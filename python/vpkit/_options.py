@@ -1,0 +1,115 @@
+"""From keywords to the library's option structs."""
+
+from __future__ import annotations
+
+import ctypes
+import operator
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ._library import PrecodingWarning, call, defaults, lib
+from ._structs import Options, Scheme, Sized
+
+CHOICES = {
+    "precision": ("double", "single"),
+    "layout": ("interleaved", "stacked"),
+    "order": ("mse", "given"),
+    "select": ("auto", "none", "greedy", "exhaustive"),
+    "metric": ("mi", "hsnr"),
+    "isa": ("auto", "portable", "neon", "avx2", "avx512"),
+    "search": ("sd", "ro", "np", "kbest", "fsd", "box"),
+    "reduction": ("none", "size", "lll", "hkz"),
+    "decoder": ("layered", "sum-product"),
+}
+SEARCH_KEYS = {"survivors", "children", "depth", "width", "lower", "upper", "delta", "max_nodes"}
+SCHEME_KEYS = SEARCH_KEYS | {
+    *("precision", "layout", "order", "select", "metric", "isa", "weights", "qam", "dither"),
+    *("max_subsets", "samples", "seed"),
+}
+_EXPLICIT_ORDER, _ADAPTIVE_QAM = 2, -1
+
+
+def _whole(name: str, value: Any, kind: Any) -> int:
+    """ctypes would wrap an integer that does not fit, without a word."""
+    if isinstance(value, (float, np.floating)) and float(value).is_integer():
+        value = int(value)
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {value!r}") from None
+    if kind(number).value != number:
+        raise ValueError(f"{name} is {number}, which is out of range")
+    return number
+
+
+def assign(struct: Sized, name: str, value: Any) -> None:
+    kind = dict(struct._fields_)[name]  # type: ignore[arg-type, var-annotated]
+    if name in CHOICES:
+        if str(value).lower() not in CHOICES[name]:
+            raise ValueError(f"{name} is {value!r}, but must be one of {', '.join(CHOICES[name])}")
+        value = CHOICES[name].index(value.lower())
+    elif kind is ctypes.c_double:
+        value = float(value)
+    elif kind is not ctypes.c_bool:
+        value = _whole(name, value, kind)
+    setattr(struct, name, value)
+
+
+def assign_list(struct: Sized, field: str, name: str, values: Any, count: int) -> None:
+    """The struct keeps the array alive."""
+    kind = dict(struct._fields_)[field]._type_  # type: ignore[arg-type, var-annotated]
+    if np.shape(values) != (count,):
+        raise ValueError(f"{name} must list {count} values, but has the shape {np.shape(values)}")
+    items = [float(v) if kind is ctypes.c_double else _whole(name, v, kind) for v in values]
+    setattr(struct, field, (kind * count)(*items))
+
+
+def check_keys(keywords: Mapping[str, Any], known: set[str]) -> None:
+    for name in keywords.keys() - known:
+        raise TypeError(f"unknown option '{name}'; the options are {', '.join(sorted(known))}")
+
+
+def parse_scheme(name: str) -> Scheme:
+    if not isinstance(name, str) or "\0" in name:
+        raise TypeError(f"a scheme is a name such as 'thp-d', not {name!r}")
+    scheme = Scheme()
+    call(lib.vp_scheme_parse, name.encode(), ctypes.byref(scheme))
+    return scheme
+
+
+def scheme_options(
+    scheme: str, users: int, antennas: int, keywords: Mapping[str, Any], stop: ctypes.c_int
+) -> Options:
+    check_keys(keywords, SCHEME_KEYS)
+    options = defaults(Options, lib.vp_options_init)
+    options.scheme, options.stop = parse_scheme(scheme).name, ctypes.pointer(stop)
+    assign(options, "users", users)
+    assign(options, "antennas", antennas)
+    for name, value in keywords.items():
+        if value is None or (name == "qam" and isinstance(value, str) and value == "uniform"):
+            continue
+        if name == "qam" and isinstance(value, str) and value == "adaptive":
+            options.qam = _ADAPTIVE_QAM
+        elif name == "qam" and np.ndim(value):
+            assign_list(options, "user_qam", name, value, users)
+        elif name == "order" and not isinstance(value, str):
+            options.order = _EXPLICIT_ORDER
+            assign_list(options, "explicit_order", name, value, users)
+        elif name in ("weights", "lower", "upper"):
+            count = users if name == "weights" else 2 * min(users, antennas)
+            assign_list(options, name, name, value, count)
+        else:
+            assign(options, name, value)
+    return options
+
+
+def warn_of(fell_back: int, budget_spent: int, total: int, stacklevel: int = 3) -> None:
+    for count, what in (
+        (fell_back, "not all users could be served, so they were selected greedily"),
+        (budget_spent, "a search spent max_nodes, so its point is not proven to be the best"),
+    ):
+        if count:
+            warnings.warn(f"in {count} of {total} cases {what}", PrecodingWarning, stacklevel)

@@ -1,0 +1,144 @@
+"""The C structs, field for field. A test compares their layouts with the compiler's."""
+
+from __future__ import annotations
+
+import ctypes
+from ctypes import POINTER, c_bool, c_char, c_char_p, c_double, c_int, c_size_t, c_uint64
+from ctypes import c_void_p as c_pointer
+from typing import Any
+
+
+def _fields(*groups: tuple[str, Any]) -> list[tuple[str, Any]]:
+    return [(name, kind) for names, kind in groups for name in names.split()]
+
+
+class Sized(ctypes.Structure):
+    """A struct that starts with its own size."""
+
+    def __init__(self, **fields: Any) -> None:
+        super().__init__(size=ctypes.sizeof(self), **fields)
+
+
+class Error(ctypes.Structure):
+    _fields_ = _fields(("status", c_int), ("message", c_char * 380))
+
+
+class Mean(ctypes.Structure):
+    _fields_ = _fields(("count", c_uint64), ("mean scatter", c_double))
+
+
+class Scheme(Sized):
+    _fields_ = _fields(
+        ("size", c_size_t), ("name", c_char * 40), ("search scaling reduction reference", c_int)
+    )
+
+
+class Options(Sized):
+    _fields_ = _fields(
+        ("size users antennas", c_size_t),
+        ("scheme", c_char_p),
+        ("power_db", c_double),
+        ("precision layout order select metric isa", c_int),
+        ("explicit_order", POINTER(c_int)),
+        ("weights", POINTER(c_double)),
+        ("user_qam", POINTER(c_int)),
+        ("qam", c_int),
+        ("dither", c_bool),
+        ("survivors children depth width", c_int),
+        ("lower upper", POINTER(c_int)),
+        ("delta", c_double),
+        ("max_nodes max_subsets samples seed", c_uint64),
+        ("stop", POINTER(c_int)),
+    )
+
+
+class Link(Sized):
+    _fields_ = _fields(
+        ("size served", c_size_t),
+        ("order qam", POINTER(c_int)),
+        ("gain d", POINTER(c_double)),
+        ("energy energy_error", c_double),
+        ("nodes budget_spent", c_uint64),
+        ("fell_back", c_bool),
+    )
+
+
+class Rate(Sized):
+    _fields_ = _fields(
+        ("size", c_size_t),
+        ("sum_rate weighted_sum_rate standard_error", c_double),
+        ("user_rates", POINTER(c_double)),
+        ("qam", POINTER(c_int)),
+        ("served", c_size_t),
+        ("energy energy_error mean_nodes", c_double),
+        ("budget_spent", c_uint64),
+        ("fell_back", c_bool),
+    )
+
+
+class LatticeOptions(Sized):
+    _fields_ = _fields(
+        ("size rows columns", c_size_t),
+        ("is_complex", c_bool),
+        ("reduction search survivors children depth width", c_int),
+        ("lower upper", POINTER(c_int)),
+        ("delta", c_double),
+        ("max_nodes", c_uint64),
+        ("trace trace_context", c_pointer),
+        ("stop", POINTER(c_int)),
+    )
+
+
+class LatticeReport(Sized):
+    _fields_ = _fields(
+        ("size", c_size_t),
+        ("diagonal", POINTER(c_double)),
+        ("orthogonality_defect", c_double),
+        ("monotone size_reduced lll_reduced", c_bool),
+        ("hkz_reduced", c_int),
+    )
+
+
+class LatticePoint(Sized):
+    _fields_ = _fields(
+        ("size", c_size_t),
+        ("squared_distance", c_double),
+        ("nodes", c_uint64),
+        ("budget_spent", c_bool),
+    )
+
+
+class LdpcOptions(Sized):
+    _fields_ = _fields(
+        ("size k n", c_size_t),
+        ("base_graph bits_per_symbol decoder iterations", c_int),
+        ("run_to_end", c_bool),
+        ("isa", c_int),
+    )
+
+
+class LdpcShape(Sized):
+    _fields_ = _fields(("size k n fillers", c_size_t), ("base_graph lifting", c_int))
+
+
+class ChannelModel(Sized):
+    _fields_ = _fields(
+        ("size users antennas", c_size_t), ("rician_db pathloss_db", c_double), ("seed", c_uint64)
+    )
+
+
+class Simulation(Sized):
+    _fields_ = _fields(
+        ("size", c_size_t),
+        ("schemes", POINTER(POINTER(Options))),
+        ("scheme_count", c_size_t),
+        ("powers_db", POINTER(c_double)),
+        ("power_count", c_size_t),
+        ("rician_db pathloss_db", c_double),
+        ("measure baseline", c_int),
+        ("length", c_size_t),
+        ("target_interval", c_double),
+        ("target_errors", c_uint64),
+        ("base_graph iterations mcs_table", c_int),
+        ("margin_db code_rate", c_double),
+    )

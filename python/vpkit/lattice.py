@@ -1,0 +1,150 @@
+"""Lattice tools. A basis is (..., rows, columns), real or complex, with its vectors in the columns."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, address, numbers, packed
+from ._library import Handle, call, defaults, interruptible, lib
+from ._options import SEARCH_KEYS, assign, assign_list, check_keys, warn_of
+from ._structs import LatticeOptions, LatticePoint, LatticeReport
+
+
+class _Lattice:
+    def __init__(
+        self, basis: ArrayLike, options: dict[str, Any], force_complex: bool = False
+    ) -> None:
+        check_keys(options, SEARCH_KEYS | {"reduction", "search"})
+        bases = numbers(basis, "the basis", "rows columns")
+        self.parts = 2 if force_complex or bases.dtype.kind == "c" else 1
+        self.bases = packed(bases, complex if self.parts == 2 else float)
+        self.batch, (self.rows, self.columns) = bases.shape[:-2], bases.shape[-2:]
+        self.stop = ctypes.c_int()
+        settings = defaults(LatticeOptions, lib.vp_lattice_options_init)
+        settings.rows, settings.columns, settings.is_complex = (
+            self.rows,
+            self.columns,
+            self.parts == 2,
+        )
+        settings.stop = ctypes.pointer(self.stop)
+        for name, value in options.items():
+            if name in ("lower", "upper"):
+                assign_list(settings, name, name, value, self.parts * self.columns)
+            else:
+                assign(settings, name, value)
+        self.handle = Handle("lattice", settings)
+
+    def load(self, place: tuple[Any, ...]) -> None:
+        call(lib.vp_lattice_set_basis, self.handle, address(self.bases[place]))
+
+    def integers(self, pairs: Array) -> Array:
+        """NumPy has no complex integers, and those below 2^53 are exact as floats."""
+        return pairs[..., 0] + 1j * pairs[..., 1] if self.parts == 2 else pairs[..., 0]
+
+
+def _reduce(basis: ArrayLike, **options: Any) -> tuple[Array, Array]:
+    lattice = _Lattice(basis, options)
+    reduced = np.empty_like(lattice.bases)
+    transform = np.empty(
+        (*lattice.batch, lattice.columns, lattice.columns, lattice.parts), np.int64
+    )
+
+    def fill() -> None:
+        for place in np.ndindex(lattice.batch):
+            lattice.load(place)
+            outputs = address(reduced[place]), address(transform[place])
+            call(lib.vp_lattice_get_basis, lattice.handle, *outputs, None)
+
+    interruptible(fill, lattice.stop)
+    return reduced, lattice.integers(transform)
+
+
+def lll(basis: ArrayLike, delta: float = 0.75) -> tuple[Array, Array]:
+    """The LLL-reduced basis and the unimodular T, with reduced = basis @ T.
+
+    >>> lll([[1, 4], [0, 1]])[1].tolist()
+    [[1, -4], [0, 1]]
+    """
+    return _reduce(basis, reduction="lll", delta=delta)
+
+
+def hkz(basis: ArrayLike, max_nodes: int = 10**8) -> tuple[Array, Array]:
+    """The HKZ-reduced basis and its T. The work grows exponentially, up to `max_nodes` a search."""
+    return _reduce(basis, reduction="hkz", max_nodes=max_nodes)
+
+
+def size_reduce(basis: ArrayLike) -> tuple[Array, Array]:
+    """The size-reduced basis and its unitriangular T."""
+    return _reduce(basis, reduction="size")
+
+
+def closest(basis: ArrayLike, targets: ArrayLike, **options: Any) -> Array:
+    """The coefficients (..., columns) of the lattice points nearest to targets (..., rows).
+
+    Batch axes broadcast. The search is exact and reduces by itself, unless `search` or `reduction`
+    say otherwise.
+    """
+    points = numbers(targets, "the targets", "rows")
+    lattice = _Lattice(basis, options, force_complex=points.dtype.kind == "c")
+    if points.shape[-1] != lattice.rows:
+        raise ValueError(
+            f"a target has {points.shape[-1]} entries, but a basis vector {lattice.rows}"
+        )
+    batch = np.broadcast_shapes(lattice.batch, points.shape[:-1])
+    points = packed(np.broadcast_to(points, (*batch, lattice.rows)), lattice.bases.dtype)
+    points = points.reshape(-1, lattice.rows)
+    which = np.broadcast_to(
+        np.arange(math.prod(lattice.batch)).reshape(lattice.batch), batch
+    ).ravel()
+    found = np.empty((len(points), lattice.columns, lattice.parts), np.int64)
+
+    def fill() -> int:
+        point, loaded, unproven = LatticePoint(), -1, 0
+        for i in np.argsort(which, kind="stable"):
+            if loaded != which[i]:
+                lattice.load(np.unravel_index(loaded := which[i], lattice.batch))
+            arrays = address(points[i]), address(found[i])
+            call(lib.vp_lattice_closest, lattice.handle, *arrays, ctypes.byref(point))
+            unproven += point.budget_spent
+        return unproven
+
+    warn_of(0, interruptible(fill, lattice.stop), len(points))
+    return lattice.integers(found).reshape(*batch, lattice.columns)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """Properties of a basis B = Q R."""
+
+    in_u: bool
+    """The diagonal of R never falls, so reduction cannot change np, kbest or sd."""
+    size_reduced: bool
+    lll_reduced: bool
+    hkz_reduced: bool | None
+    """None if `max_nodes` did not suffice to tell."""
+    diagonal: Array
+
+
+def inspect(basis: ArrayLike, delta: float = 0.75, max_nodes: int = 10**8) -> Inspection:
+    """Whether reduction could help one basis, and whether it is reduced already."""
+    lattice = _Lattice(basis, {"reduction": "none", "delta": delta, "max_nodes": max_nodes})
+    if lattice.batch:
+        raise ValueError(f"inspect takes one basis, but the shape is {lattice.bases.shape}")
+    report = LatticeReport()
+    lattice.load(())
+    interruptible(
+        lambda: call(lib.vp_lattice_inspect, lattice.handle, ctypes.byref(report)), lattice.stop
+    )
+    return Inspection(
+        report.monotone,
+        report.size_reduced,
+        report.lll_reduced,
+        (False, True, None)[report.hkz_reduced],
+        np.array(report.diagonal[: lattice.columns]),
+    )

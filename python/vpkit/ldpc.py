@@ -1,0 +1,103 @@
+"""The LDPC codes of 5G NR."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, address, bits_of, numbers, packed
+from ._library import Handle, call, defaults, lib
+from ._options import assign
+from ._structs import LdpcOptions, LdpcShape
+
+# Bits times iterations in one call into the library. Python hears Ctrl-C between calls.
+_BRIEF_WORK = 1 << 23
+
+
+class Decoded(NamedTuple):
+    """The information bits, and for each word whether it converged and after how many iterations."""
+
+    bits: Array
+    converged: Array
+    iterations: Array
+
+
+class Ldpc:
+    """One code block that takes k bits to n. The last axis of every array is the word.
+
+    Without `base_graph` the standard's rule picks one. `bits_per_symbol` turns the bit interleaver
+    on. `decoder` is "layered" or the exact and slow "sum-product".
+
+    >>> code = Ldpc(k=264, n=792, base_graph=1)
+    >>> int(code.decode(4.0 - 8.0 * code.encode([1] * 264)).sum())
+    264
+    """
+
+    def __init__(
+        self,
+        k: int,
+        n: int,
+        base_graph: int | None = None,
+        bits_per_symbol: int = 1,
+        decoder: str = "layered",
+        iterations: int = 25,
+    ) -> None:
+        options, shape = defaults(LdpcOptions, lib.vp_ldpc_options_init), LdpcShape()
+        assign(options, "k", k)
+        assign(options, "n", n)
+        assign(options, "base_graph", base_graph or 0)
+        assign(options, "bits_per_symbol", bits_per_symbol)
+        assign(options, "decoder", decoder)
+        assign(options, "iterations", iterations)
+        self._handle = Handle("ldpc", options)
+        call(lib.vp_ldpc_get_shape, self._handle, ctypes.byref(shape))
+        self.k: int = shape.k
+        self.n: int = shape.n
+        self.base_graph: int = shape.base_graph
+        self.lifting: int = shape.lifting
+        self._words_per_call = 1 + _BRIEF_WORK // (self.n * options.iterations)
+
+    def encode(self, bits: ArrayLike) -> Array:
+        """From bits (..., k) to code words (..., n)."""
+        data = bits_of(bits)
+        if data.shape[-1] != self.k:
+            raise ValueError(f"a word takes k = {self.k} bits, but the shape is {data.shape}")
+        words = np.empty((*data.shape[:-1], self.n), np.uint8)
+        with self._handle.lock:
+            call(
+                lib.vp_ldpc_encode, self._handle, address(data), data.size // self.k, address(words)
+            )
+        return words
+
+    def decode(self, llr: ArrayLike) -> Array:
+        """From LLRs log(p(0) / p(1)) of shape (..., n) to bits (..., k)."""
+        return self.decode_with_report(llr).bits
+
+    def decode_with_report(self, llr: ArrayLike) -> Decoded:
+        """`decode`, with each word's convergence and iterations."""
+        llrs = packed(numbers(llr, "the LLRs", "n"), np.float32)
+        if llrs.shape[-1] != self.n:
+            raise ValueError(f"a word has n = {self.n} LLRs, but the shape is {llrs.shape}")
+        batch, words = llrs.shape[:-1], llrs.reshape(-1, self.n)
+        result = Decoded(
+            np.empty((*batch, self.k), np.uint8), np.empty(batch, bool), np.empty(batch, np.intc)
+        )
+        rows = (
+            result.bits.reshape(-1, self.k),
+            result.converged.reshape(-1),
+            result.iterations.reshape(-1),
+        )
+        with self._handle.lock:
+            for first in range(0, len(words), self._words_per_call):
+                part = words[first : first + self._words_per_call]
+                outputs = [address(row[first:]) for row in rows]
+                try:
+                    call(lib.vp_ldpc_decode, self._handle, address(part), len(part), *outputs)
+                except ValueError as error:
+                    raise ValueError(
+                        f"{error} (counting from word {first})" if first else error
+                    ) from None
+        return result

@@ -1,0 +1,65 @@
+"""A quick look at the results of `simulate`. Needs the extra: pip install 'vpkit[plot]'."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+try:
+    from matplotlib import pyplot
+    from matplotlib.axes import Axes
+except ImportError as missing:
+    raise ImportError("vpkit.plot needs Matplotlib: pip install 'vpkit[plot]'") from missing
+
+# Okabe and Ito's colours suit colour-blind readers. Hollow markers of growing size keep curves
+# visible that coincide.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_MARKERS = (("o", 4), ("s", 8), ("D", 10), ("^", 7), ("v", 7))
+_LABELS = {
+    "power_db": "transmit power (dB)",
+    "pathloss_db": "gain of user 0 (dB)",
+    "sum_rate": "sum rate (bit/channel use)",
+    "gap": "loss against the baseline (bit/channel use)",
+    "ber": "bit error rate",
+    "bler": "block error rate",
+}
+
+
+def curves(
+    results: Mapping[str, ArrayLike],
+    x: str = "power_db",
+    y: str = "sum_rate",
+    axes: Axes | None = None,
+) -> Axes:
+    """Draws a curve for each scheme, with its 95% band, and returns the axes."""
+    schemes, across, values = (np.asarray(results[name]) for name in ("scheme", x, y))
+    names = list(dict.fromkeys(schemes))
+    if len(set(zip(schemes, across))) < len(schemes):
+        raise ValueError(f"the results sweep more than {x}; select the rows of one sweep")
+    axes = axes or pyplot.subplots(layout="constrained")[1]
+    for name, colour, (marker, size) in zip(
+        names, itertools.cycle(_COLOURS), itertools.cycle(_MARKERS)
+    ):
+        rows = schemes == name
+        axes.plot(
+            across[rows],
+            values[rows],
+            color=colour,
+            marker=marker,
+            markersize=size,
+            fillstyle="none",
+            label=name,
+        )
+        if y + "_ci95" in results and y not in ("ber", "bler"):
+            width = np.asarray(results[y + "_ci95"])[rows]
+            low, high = values[rows] - width, values[rows] + width
+            axes.fill_between(across[rows], low, high, color=colour, alpha=0.15, linewidth=0)
+    if y in ("ber", "bler"):
+        axes.set_yscale("log", nonpositive="mask")
+    axes.set(xlabel=_LABELS.get(x, x), ylabel=_LABELS.get(y, y))
+    axes.grid(alpha=0.3)
+    axes.legend()
+    return axes

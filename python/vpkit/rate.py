@@ -1,0 +1,101 @@
+"""Rates of schemes and references on given channels."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, address, numbers, packed
+from ._library import Handle, call, interruptible, lib
+from ._options import scheme_options, warn_of
+from ._structs import Rate
+
+
+@dataclass(frozen=True)
+class Rates:
+    """Rates in bits per channel use. Each array has the batch shape, the last two followed by K."""
+
+    sum_rate: Array
+    weighted_sum_rate: Array
+    standard_error: Array
+    """Of the sum rate, where the energy was sampled."""
+    energy: Array
+    served: Array
+    mean_nodes: Array
+    fell_back: Array
+    """Not all users could be served, and they were selected greedily."""
+    budget_spent: Array
+    """Searches that ended at max_nodes."""
+    user_rates: Array
+    qam: Array
+
+
+def _evaluate(
+    channel: ArrayLike, scheme: str, power_db: ArrayLike, options: dict[str, Any]
+) -> Rates:
+    matrices = numbers(channel, "the channel", "K N")
+    users, antennas = matrices.shape[-2:]
+    stop = ctypes.c_int()
+    settings = scheme_options(scheme, users, antennas, options, stop)
+    rater = Handle("rater", settings)
+    matrices = packed(matrices, np.complex64 if settings.precision else np.complex128)
+    batch = matrices.shape[:-2]
+    which, powers = np.broadcast_arrays(
+        np.arange(math.prod(batch)).reshape(batch), packed(numbers(power_db, "power_db"), float)
+    )
+    kinds = {"served": int, "fell_back": bool, "budget_spent": int, "qam": int}
+    per_user = ("user_rates", "qam")
+    columns = {
+        field.name: np.empty(
+            (which.size, users) if field.name in per_user else which.size,
+            kinds.get(field.name, float),
+        )
+        for field in fields(Rates)
+    }
+
+    def fill() -> None:
+        rate, loaded, start = Rate(), -1, address(matrices)
+        size = users * antennas * matrices.itemsize
+        # Channel by channel, since work that no power changes is done once.
+        for place in np.argsort(which, axis=None, kind="stable"):
+            if stop.value:
+                return
+            if loaded != (number := int(which.flat[place])):
+                call(lib.vp_rater_set_channel, rater, start + number * size, loaded := number)
+            call(lib.vp_rater_evaluate, rater, powers.flat[place], ctypes.byref(rate))
+            for name, column in columns.items():
+                column[place] = (
+                    getattr(rate, name)[:users] if name in per_user else getattr(rate, name)
+                )
+
+    interruptible(fill, stop)
+    counts = np.count_nonzero(columns["fell_back"]), np.count_nonzero(columns["budget_spent"])
+    warn_of(*counts, which.size, stacklevel=4)
+    return Rates(**{n: c.reshape(which.shape + c.shape[1:])[()] for n, c in columns.items()})
+
+
+def rates(
+    channel: ArrayLike, scheme: str = "thp-d", power_db: ArrayLike = 30, **options: Any
+) -> Rates:
+    """Everything about a scheme's rates on channels (..., K, N).
+
+    `power_db` broadcasts with the batch axes. `metric` is "mi" or "hsnr", and the other options are
+    those of `Precoder`. The references "zf", "dpc", "bound" and "su" are schemes here too.
+    """
+    return _evaluate(channel, scheme, power_db, options)
+
+
+def sum_rate(
+    channel: ArrayLike, scheme: str = "thp-d", power_db: ArrayLike = 30, **options: Any
+) -> Array:
+    """The sum rate in bits per channel use, with the batch shape. See `rates`.
+
+    >>> float(sum_rate([[1.0]], "dpc", power_db=0))
+    1.0
+    """
+    return _evaluate(channel, scheme, power_db, options).sum_rate

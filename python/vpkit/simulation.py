@@ -1,0 +1,229 @@
+"""Random channels and Monte-Carlo experiments, with the same numbers as `vpkit simulate`."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import itertools
+import math
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, address, numbers, packed
+from ._library import Handle, call, defaults, interruptible, lib
+from ._options import (
+    SCHEME_KEYS,
+    assign,
+    assign_list,
+    check_keys,
+    parse_scheme,
+    scheme_options,
+    warn_of,
+)
+from ._structs import ChannelModel, Mean, Options, Simulation
+
+_LINK_KEYS = ("length", "code_rate", "base_graph", "iterations", "mcs_table", "margin_db")
+_MODEL_KEYS = ("pathloss_db", "rician_db")
+_SWEEPS = (
+    *("users", "antennas", *_MODEL_KEYS, "survivors", "children", "depth", "width", "delta"),
+    *("max_nodes", "samples", *_LINK_KEYS, "seed", "trials"),
+)
+_MEASURES = {"mi": 0, "hsnr": 0, "ber": 1, "coded": 2}
+_FIELDS = [name.decode() for name in itertools.takewhile(bool, map(lib.vp_field_name, range(99)))]
+_TRIALS_PER_JOB = 16
+
+
+def draw_channels(
+    count: int,
+    users: int,
+    antennas: int | None = None,
+    pathloss_db: float = 0,
+    rician_db: float = -math.inf,
+    seed: int = 1,
+) -> Array:
+    """The first `count` channels (count, K, N) that `simulate` would draw. Rayleigh by default."""
+    model = ChannelModel(pathloss_db=pathloss_db, rician_db=rician_db)
+    assign(model, "users", users)
+    assign(model, "antennas", users if antennas is None else antennas)
+    assign(model, "seed", seed)
+    channels = np.empty((count, model.users, model.antennas), complex)
+    call(lib.vp_draw_channels, ctypes.byref(model), 0, count, address(channels))
+    return channels
+
+
+def _variant(text: str) -> tuple[str, str, dict[str, Any]]:
+    """The label, name and own options of NAME:KEY=VALUE:..., where a list is written 1/0."""
+    name, *words = text.lower().split(":")
+    name = parse_scheme(name).name.decode()
+    own: dict[str, Any] = {}
+    for word in words:
+        key, assigned, value = word.partition("=")
+        items = [
+            item if item[:1].isalpha() else float(item) for item in value.split("/") if assigned
+        ]
+        own[key.replace("-", "_")] = items if len(items) > 1 else items[0] if items else True
+    return ":".join([name, *words]), name, own
+
+
+class _Point:
+    """One point of a sweep, with a simulator for each thread."""
+
+    def __init__(
+        self,
+        variants: list[tuple[str, str, dict[str, Any]]],
+        settings: dict[str, Any],
+        stop: ctypes.c_int,
+    ) -> None:
+        self.settings, self.stop = settings, stop
+        self.labels = [label for label, _, _ in variants]
+        settings.setdefault("antennas", settings["users"])
+        common = {key: value for key, value in settings.items() if key in SCHEME_KEYS}
+        common["metric"] = "hsnr" if settings["metric"] == "hsnr" else "mi"
+        sizes = settings["users"], settings["antennas"]
+        options = [
+            scheme_options(name, *sizes, {**common, **own}, stop) for _, name, own in variants
+        ]
+        self.simulation = simulation = defaults(Simulation, lib.vp_simulation_init)
+        simulation.schemes = (ctypes.POINTER(Options) * len(options))(*map(ctypes.pointer, options))
+        simulation.scheme_count, simulation.power_count = len(options), len(settings["power_db"])
+        assign_list(
+            simulation, "powers_db", "power_db", settings["power_db"], simulation.power_count
+        )
+        simulation.measure = _MEASURES[settings["metric"]]
+        simulation.baseline = (
+            self.labels.index(settings["baseline"]) if settings["baseline"] else -1
+        )
+        for key in settings.keys() & {
+            *_MODEL_KEYS,
+            *_LINK_KEYS,
+            "target_errors",
+            "target_interval",
+        }:
+            assign(simulation, key, settings[key])
+        self.trials = int(settings["trials"])
+        if self.trials < 1:
+            raise ValueError("trials must be at least 1")
+        self.simulator = Handle("simulator", simulation)
+        self.means = (Mean * lib.vp_simulator_values(self.simulator))()
+
+    def run(self, channels: Array | None, threads: int) -> None:
+        simulators = [Handle("simulator", self.simulation) for _ in range(threads)]
+
+        def job(simulator: Handle, trials: range) -> Array:
+            values = np.empty((len(trials), len(self.means)))
+            for trial, row in zip(trials, values):
+                channel = None if channels is None else address(channels[trial % len(channels)])
+                call(lib.vp_simulator_run, simulator, trial, channel, self.means, address(row))
+            return values
+
+        share = min(_TRIALS_PER_JOB, math.ceil(self.trials / threads))
+        with ThreadPoolExecutor(threads) as pool:
+            for first in range(0, self.trials, threads * share):
+                shares = [range(self.trials)[first + i * share :][:share] for i in range(threads)]
+                for row in np.concatenate(list(pool.map(job, simulators, shares))):
+                    if (
+                        lib.vp_simulator_add(self.simulator, address(row), self.means)
+                        or self.stop.value
+                    ):
+                        return
+
+    def mean(self, scheme: int, power: int, field: str, user: int = 0) -> Mean:
+        index = lib.vp_simulator_index(self.simulator, scheme, power, _FIELDS.index(field))
+        return self.means[index + user]  # type: ignore[no-any-return]
+
+    def rows(self, swept: Sequence[str]) -> Iterator[dict[str, Any]]:
+        for (s, label), (p, power_db) in itertools.product(
+            enumerate(self.labels), enumerate(self.settings["power_db"])
+        ):
+            row = {
+                "scheme": label,
+                **{key: self.settings[key] for key in ("users", "antennas", *swept)},
+            }
+            row.update(power_db=float(power_db), trials=self.mean(s, p, "sum_rate").count)
+            row.update({key: getattr(self.simulation, key) for key in _MODEL_KEYS})
+            for index, field in enumerate(_FIELDS):
+                for user in range(row["users"] if field == "rate" else 1):
+                    mean, name = (
+                        self.mean(s, p, field, user),
+                        f"rate_{user}" if field == "rate" else field,
+                    )
+                    if mean.count and field in ("errors", "fell_back", "budget_spent"):
+                        row[name] = round(mean.mean * mean.count)
+                    elif mean.count:
+                        row[name] = mean.mean
+                        row[name + "_ci95"] = lib.vp_field_interval(index, ctypes.byref(mean))
+            yield row
+
+
+def _settle(options: dict[str, Any], channels: Array | None, labels: list[str]) -> dict[str, Any]:
+    """The options with the defaults of the command line."""
+    check_keys(options, SCHEME_KEYS | {*_SWEEPS, "baseline", "target_ci", "target_errors"})
+    settings = {"users": 4, "trials": 1000, "samples": 200, "metric": "mi"}
+    if channels is not None:
+        if options.keys() & {"users", "antennas", "rician_db"}:
+            raise TypeError(
+                "users, antennas and rician_db describe the model, which channel replaces"
+            )
+        settings.update(zip(("trials", "users", "antennas"), channels.shape))
+    chosen: dict[str, Any] = {**settings, "baseline": "dpc" if "dpc" in labels else None, **options}
+    if chosen["metric"] not in _MEASURES:
+        raise ValueError(
+            f"metric is {chosen['metric']!r}, but must be one of {', '.join(_MEASURES)}"
+        )
+    chosen.setdefault("qam", {"ber": 16, "coded": "adaptive"}.get(chosen["metric"]))
+    chosen["target_interval"] = chosen.pop("target_ci", 0)
+    chosen["baseline"] = chosen["baseline"] and _variant(chosen["baseline"])[0]
+    if chosen["baseline"] and chosen["baseline"] not in labels:
+        raise ValueError(f"the baseline {chosen['baseline']} is not among the schemes")
+    return chosen
+
+
+def simulate(
+    scheme: str | Sequence[str] = "thp-d",
+    power_db: ArrayLike = 30,
+    channel: ArrayLike | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> dict[str, Array]:
+    """Means with 95% intervals over random channels, or over `channel` (..., K, N).
+
+    The options are those of `vpkit simulate`, such as users, antennas, pathloss_db, rician_db,
+    metric, qam, trials, target_ci and seed. A list of values makes a numeric one a sweep. The result
+    maps the columns of results.csv to arrays, ready for `pandas.DataFrame`.
+
+    >>> simulate(users=2, scheme=["np-d", "dpc"], power_db=[20, 40], trials=10)["power_db"].tolist()
+    [20.0, 40.0, 20.0, 40.0]
+    """
+    variants = [
+        _variant(text.strip())
+        for text in (scheme.split(",") if isinstance(scheme, str) else scheme)
+    ]
+    channels = None
+    if channel is not None:
+        matrices = packed(numbers(channel, "the channel", "K N"), complex)
+        channels = matrices.reshape(math.prod(matrices.shape[:-2]), *matrices.shape[-2:])
+        if not channels.size:
+            raise ValueError("the channel is empty")
+    given = {key: value for key, value in options.items() if value is not None}
+    settings = _settle(given, channels, [label for label, _, _ in variants])
+    settings["power_db"] = np.ravel(power_db)
+    swept = [key for key in _SWEEPS if np.ndim(settings.get(key, 0))]
+    stop = ctypes.c_int()
+    points = [
+        _Point(variants, {**settings, **dict(zip(swept, values))}, stop)
+        for values in itertools.product(*(settings[key] for key in swept))
+    ]
+    if not points:
+        raise ValueError("a sweep is empty")
+    for point in points:
+        interruptible(functools.partial(point.run, channels, threads or os.cpu_count() or 1), stop)
+    rows = [row for point in points for row in point.rows(swept)]
+    counts = [sum(row.pop(key) for row in rows) for key in ("fell_back", "budget_spent")]
+    warn_of(counts[0], counts[1], sum(row["trials"] for row in rows))
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: np.array([row.get(name, math.nan) for row in rows]) for name in names}

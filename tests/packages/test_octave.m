@@ -1,0 +1,65 @@
+% Run by test_packages.py, with the folder matlab on the path. A failed assertion ends it.
+randn('seed', 1);
+rand('seed', 1);
+H = complex(randn(3, 4, 2, 5), randn(3, 4, 2, 5));
+s = complex(rand(3, 7, 2, 5), rand(3, 7, 2, 5)) - complex(0.5, 0.5);
+
+function y = through(H, x)
+    y = zeros([size(H, 1), size(x)(2:end)], class(x));
+    for i = 1:size(H(:, :, :), 3)
+        y(:, :, i) = H(:, :, i) * x(:, :, i);
+    end
+end
+
+function refuses(words, attempt)
+    try
+        attempt();
+    catch failure
+        assert(~isempty(strfind(failure.message, words)), failure.message);
+        return
+    end
+    error('no error with "%s"', words);
+end
+
+for options = {{}, {'scheme', 'K-Best-D', 'layout', 'stacked'}, {'scheme', 'np-lll', 'dither', true}}
+    [x, link] = vpkit_precode(H, s, options{1}{:});
+    assert(size(x), [4 7 2 5]);
+    assert(size(link.gain), [3 2 2 5]);
+    assert(vpkit_receive(through(H, x), link), s, 1e-12);
+end
+[x, link] = vpkit_precode(single(H), s(:, :, 1), 'order', [3 1 2]);
+assert(class(x), 'single');
+assert(link.order(:, 2, 4), [3; 1; 2]);
+assert(double(vpkit_receive(through(H, x), link)), repmat(s(:, :, 1), [1 1 2 5]), 1e-4);
+assert(size(vpkit_precode([1 0; 1 1], [0.25; 0])), [2 1]);
+
+h = H(:, :, 2, 3);
+[rate, users] = vpkit_sum_rate(H, 'dpc', [30 40], 'metric', 'hsnr');
+assert(size(users), [3 2 2 5]);
+assert(rate(2, 2, 3), real(log2(det(1e4 / 3 * (h * h')))), 1e-9);
+
+B = pinv(h + 5);
+[reduced, T] = vpkit_lll(cat(3, B, 2 * B), 'delta', 0.99);
+assert(B * T(:, :, 2), reduced(:, :, 1), 1e-12);
+assert(abs(det(T(:, :, 1))), 1, 1e-9);
+assert(norm(reduced(:, :, 1), 'fro') < norm(B, 'fro'));
+wanted = [3 -1i; 2+1i 0; -7 4];
+[found, distance] = vpkit_closest(B, B * wanted + 1e-4);
+assert(found, wanted);
+assert(distance, [4e-8 4e-8], 1e-12);
+assert(vpkit_closest([3; 4], [-10; -5]), -2);
+
+refuses('unknown scheme', @() vpkit_precode(H, s, 'scheme', 'thp-x'));
+refuses('unknown option', @() vpkit_precode(H, s, 'powr', 3));
+refuses('in pairs', @() vpkit_precode(H, s, 'power_db'));
+refuses('from 1 to 3', @() vpkit_precode(H, s, 'order', [0 1 2]));
+refuses('modulo interval', @() vpkit_precode(H, 3 * s));
+refuses('must be 3 x T', @() vpkit_precode(H, s(:, :, 1, :)));
+refuses('is NaN', @() vpkit_sum_rate(NaN(2), 'zf', 0));
+refuses('dependent', @() vpkit_lll([1 2; 2 4]));
+
+for name = {'precode', 'receive', 'sum_rate', 'lll', 'closest'}
+    example = regexp(get_help_text(['vpkit_' name{1}]), 'Example:(.*)See also', 'tokens', 'once');
+    eval(example{1});
+end
+disp('all passed');

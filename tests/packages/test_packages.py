@@ -1,0 +1,136 @@
+"""What users install, tried outside the checkout and in clean environments."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import BUILD, ROOT, precode, rayleigh, sum_rates, uniform
+from scipy.io import loadmat, savemat
+
+CLEAN = {k: v for k, v in os.environ.items() if not k.startswith(("VPKIT", "PYTHON", "LD_"))}
+H, SYMBOLS = rayleigh(5, 3, 4), uniform(5, 3, 6)
+
+
+def shell(*line, **variables):
+    result = subprocess.run(line, env={**CLEAN, **variables}, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout
+
+
+def new_python(name):
+    shell(sys.executable, "-m", "venv", name)
+    return f"{name}/bin/python"
+
+
+def assert_python_agrees_with_the_command_line(python):
+    expected = precode(H, SYMBOLS, scheme="kbest-d")["x"]
+    program = (
+        "import numpy as np, vpkit, pathlib; h = np.load('h.npy');"
+        "assert pathlib.Path(vpkit.__file__).with_name('py.typed').exists();"
+        "x = vpkit.Precoder(h, 'kbest-d').precode(np.load('s.npy'));"
+        "np.savez('python.npz', x=x, rate=vpkit.sum_rate(h, 'sd-d'))"
+    )
+    shell(python, "-c", program)
+    np.testing.assert_array_equal(np.load("python.npz")["x"], expected)
+    np.testing.assert_array_equal(np.load("python.npz")["rate"], sum_rates(H, scheme="sd-d"))
+
+
+def test_a_wheel_built_from_the_sdist_precodes():
+    builder = new_python("builder")
+    shell(builder, "-m", "pip", "install", "build")
+    # With pkg-config broken, none of the command line's libraries could be found.
+    shell(builder, "-m", "build", "--outdir", "dist", ROOT, PKG_CONFIG="/bin/false")
+    (wheel,) = Path("dist").glob("vpkit-*-py3-none-*.whl")
+    python = new_python("user")
+    shell(python, "-m", "pip", "install", wheel)
+    assert_python_agrees_with_the_command_line(python)
+    needed = shell("readelf", "-d", *Path("user").glob("lib/*/site-packages/vpkit/libvpkit.so"))
+    assert all(
+        "libm." in line or "libc." in line for line in needed.splitlines() if "NEEDED" in line
+    )
+
+
+def test_an_install_from_a_git_url_precodes():
+    python = new_python("user")
+    shell(python, "-m", "pip", "install", f"git+{ROOT.as_uri()}")
+    assert_python_agrees_with_the_command_line(python)
+
+
+CONSUMER = """cmake_minimum_required(VERSION 3.18)
+project(consumer C CXX)
+find_package(vpkit 0.1 REQUIRED)
+add_executable(in_c minimal.c)
+add_executable(in_cpp consumer.cpp)
+target_link_libraries(in_c vpkit::vpkit)
+target_link_libraries(in_cpp vpkit::static)
+"""
+
+
+@pytest.fixture
+def prefix():
+    shell("cmake", "--install", BUILD, "--prefix", Path("prefix").resolve())
+    return Path("prefix").resolve()
+
+
+def test_c_and_cpp_programs_build_against_the_installed_library(prefix):
+    Path("CMakeLists.txt").write_text(CONSUMER)
+    shell(
+        "cp", prefix / "share/vpkit/examples/minimal.c", ROOT / "tests/packages/consumer.cpp", "."
+    )
+    shell("cmake", "-B", "built", f"-DCMAKE_PREFIX_PATH={prefix}")
+    shell("cmake", "--build", "built")
+    (package,) = prefix.rglob("vpkit.pc")
+    flags = shell(
+        "pkg-config", "--cflags", "--libs", "vpkit", PKG_CONFIG_PATH=package.parent
+    ).split()
+    strict = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"]
+    shell("cc", "-std=c11", *strict, "minimal.c", *flags, "-o", "in_c")
+    shell("c++", "-std=c++11", *strict, "consumer.cpp", *flags, "-o", "in_cpp")
+    for folder in ("built", "."):
+        assert "+0.250+0.250i" in shell(f"{folder}/in_c", LD_LIBRARY_PATH=package.parents[1])
+        assert shell(f"{folder}/in_cpp", LD_LIBRARY_PATH=package.parents[1]) == "1\n"
+
+
+def test_the_manual_page_and_the_completion_know_the_options(prefix):
+    page = prefix / "share/man/man1/vpkit.1"
+    result = subprocess.run(
+        ["man", "--warnings", "-l", page], capture_output=True, text=True, check=True
+    )
+    assert "--unit-gain" in result.stdout and result.stderr == ""
+    script = f"source {prefix}/share/bash-completion/completions/vpkit; COMP_CWORD=2;"
+    for words, expected in (("rate --pow", "--power-db"), ("reproduce finite", "finite-snr")):
+        line = f'{script} COMP_WORDS=({prefix}/bin/vpkit {words}); _vpkit; echo "${{COMPREPLY[@]}}"'
+        assert shell("bash", "-c", line).strip() == expected
+
+
+def test_the_debian_package_reproduces_a_figure_without_the_checkout():
+    shell("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", os.getcwd())
+    (package,) = Path().glob("vpkit_*.deb")
+    assert "libmatio" in shell("dpkg-deb", "--field", package, "Depends")
+    shell("dpkg-deb", "--extract", package, "root")
+    shell("root/usr/bin/vpkit", "reproduce", "rate-region", "--quick")
+    assert Path("figures/rate-region/results.csv").read_text().startswith("scheme,users")
+
+
+def octave(*words):
+    return shell("octave-cli", "--no-init-file", "--path", ROOT / "matlab", *words)
+
+
+def test_the_octave_functions():
+    assert octave(ROOT / "tests/packages/test_octave.m").endswith("all passed\n")
+
+
+def test_octave_agrees_with_the_command_line():
+    savemat("in.mat", {"H": np.moveaxis(H, 0, -1), "s": np.moveaxis(SYMBOLS, 0, -1)})
+    octave(
+        "--eval",
+        "load in.mat; [x, link] = vpkit_precode(H, s, 'scheme', 'kbest-d'); order = link.order;"
+        "rate = vpkit_sum_rate(H, 'sd-d', 30); save -v7 octave.mat x order rate",
+    )
+    found, expected = loadmat("octave.mat"), precode(H, SYMBOLS, scheme="kbest-d")
+    np.testing.assert_array_equal(np.moveaxis(found["x"], -1, 0), expected["x"])
+    np.testing.assert_array_equal(found["order"].T, expected["order"] + 1)
+    np.testing.assert_allclose(found["rate"][0], sum_rates(H, scheme="sd-d"), 1e-14)

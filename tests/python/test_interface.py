@@ -1,0 +1,73 @@
+"""The bindings against the C headers."""
+
+import ctypes
+import doctest
+import importlib
+import re
+import subprocess
+
+import pytest
+import vpkit
+from helpers import ROOT
+from vpkit import _library, _structs
+
+HEADERS = "".join(path.read_text() for path in (ROOT / "include/vpkit").glob("*.h"))
+STRUCTS = {
+    "vp_" + re.sub(r"(?<!^)([A-Z])", r"_\1", name).lower(): kind
+    for name, kind in vars(_structs).items()
+    if isinstance(kind, type) and hasattr(kind, "_fields_")
+}
+
+
+def test_the_structs_have_the_layouts_of_c():
+    lines = [
+        "#include <vpkit/vpkit.h>",
+        "#define KIND(x) _Generic((x), double: 1, bool: 2, default: 0)",
+    ]
+    for name, kind in STRUCTS.items():
+        body = re.search(rf"typedef struct {name} {{(.*?)}} {name};", HEADERS, flags=re.DOTALL)[1]
+        declared = re.findall(
+            r"(\w+)(?:\[\d+\])?[,;]", re.sub(r"/\*.*?\*/", "", body, flags=re.DOTALL)
+        )
+        assert [field for field, _ in kind._fields_] == declared
+        facts = [f"sizeof({name}) == {ctypes.sizeof(kind)}"]
+        for field, member in kind._fields_:
+            code = {ctypes.c_double: 1, ctypes.c_bool: 2}.get(member, 0)
+            facts.append(f"offsetof({name}, {field}) == {getattr(kind, field).offset}")
+            facts.append(f"sizeof((({name} *)0)->{field}) == {ctypes.sizeof(member)}")
+            facts.append(f"KIND((({name} *)0)->{field}) == {code}")
+        lines += [f'_Static_assert({fact}, "{fact}");' for fact in facts]
+    assert len(STRUCTS) >= 12
+    compiler = ["cc", "-fsyntax-only", f"-I{ROOT}/include", "-xc", "-"]
+    subprocess.run(compiler, input="\n".join(lines), text=True, check=True)
+
+
+def test_the_prototypes_are_those_of_c():
+    def code(declaration):
+        if "*" in declaration or "[" in declaration:
+            return "s" if "char" in declaration else "p"
+        words = {"size_t": "z", "uint64_t": "u", "double": "d", "bool": "b", "void": "v"}
+        return words.get(declaration.split()[0], "i")
+
+    for name, codes in _library.PROTOTYPES.items():
+        result, parameters = re.search(
+            rf"VP_API ([^(;]*?)vp_{name}\((.*?)\);", HEADERS, re.DOTALL
+        ).groups()
+        declarations = [result] + [p for p in parameters.split(",") if p != "void"]
+        assert "".join(map(code, declarations)) == codes, name
+
+
+@pytest.mark.parametrize("module", ["precoder", "rate", "lattice", "modem", "ldpc", "simulation"])
+def test_the_examples_in_the_docstrings(module):
+    failed, tried = doctest.testmod(importlib.import_module("vpkit." + module))
+    assert tried > 0 and failed == 0
+
+
+def test_everything_public_is_documented():
+    page = (ROOT / "docs/python.md").read_text()
+    for name in vpkit.__all__:
+        assert getattr(vpkit, name).__doc__ and name in page
+    page = (ROOT / "docs/c.md").read_text()
+    assert [
+        name for name in re.findall(r"^VP_API [^(;]*?(\w+)\(", HEADERS, re.M) if name not in page
+    ] == []
