@@ -6,6 +6,7 @@ option(VPKIT_MPI "Let the command line use MPI if it is found" ON)
 option(VPKIT_EXAMPLES "Build the examples" ON)
 option(VPKIT_TESTS "Build the tests" OFF)
 option(VPKIT_BENCH "Build the benchmarks" OFF)
+option(VPKIT_THREAD_TEST "Build the test of separate objects on separate threads" ${VPKIT_TESTS})
 option(VPKIT_FUZZ "Build the fuzz targets with libFuzzer" OFF)
 option(VPKIT_WERROR "Treat warnings as errors" OFF)
 set(VPKIT_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -18,8 +19,9 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-# Without contraction, the scalar code rounds alike on every processor.
-add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno
+# Without contraction, double precision rounds alike on every processor. Nothing reads errno or the
+# floating-point flags, and saying so changes no value but lets loops with rint be vectorised.
+add_compile_options(-Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno -fno-trapping-math
   "$<$<COMPILE_LANGUAGE:C>:-Wpedantic;-Wconversion;-Wno-sign-conversion;-Wvla;-Wmissing-prototypes>")
 if(VPKIT_WERROR)
   add_compile_options(-Werror)
@@ -47,8 +49,11 @@ if(VPKIT_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
-if(VPKIT_TESTS OR VPKIT_FUZZ)
+if(VPKIT_CLI AND (VPKIT_TESTS OR VPKIT_FUZZ))
   add_subdirectory(tests/fuzz)
+endif()
+if(VPKIT_THREAD_TEST)
+  add_subdirectory(tests/threads)
 endif()
 if(VPKIT_BENCH)
   add_subdirectory(bench)

@@ -1,13 +1,15 @@
 # Shortcuts that install what is missing and then call CMake.
 
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+# The one that the system's packages serve.
+PYTHON ?= /usr/bin/python3
 MAKEFLAGS += --no-print-directory
 
 # $(call build_in,FOLDER,CMAKE OPTIONS)
 build_in = cmake -S . -B $(1) --log-level=WARNING $(2) && cmake --build $(1) --parallel $(JOBS)
 test_in = ctest --test-dir $(1) --parallel $(JOBS) --output-on-failure
 
-.PHONY: all demo test sanitize lint bench octave test-packages fuzz clean
+.PHONY: all demo test sanitize test-neon test-threads lint bench octave test-packages fuzz clean
 
 all:
 	@scripts/setup build
@@ -30,6 +32,16 @@ sanitize:
 	@$(call build_in,build/sanitize,-C cmake/sanitize.cmake)
 	@$(call test_in,build/sanitize)
 
+test-neon:
+	@scripts/setup build neon
+	@$(call build_in,build/neon,-C cmake/neon.cmake)
+	@$(call test_in,build/neon)
+
+test-threads:
+	@scripts/setup build
+	@$(call build_in,build/threads,-C cmake/threads.cmake)
+	@setarch -R build/threads/tests/threads/test_threads
+
 lint:
 	@scripts/setup build test bench octave lint
 	@$(call build_in,build/lint,-DVPKIT_TESTS=ON -DVPKIT_BENCH=ON -DVPKIT_WERROR=ON)
@@ -39,7 +51,9 @@ bench:
 	@scripts/setup build bench
 	@$(call build_in,build,-DVPKIT_BENCH=ON)
 	@echo
-	@for name in slot ldpc; do build/bench/bench_$$name || exit; echo; done
+	@for name in slot search lll ldpc; do build/bench/bench_$$name || exit; echo; done
+	@VPKIT_LIBRARY=build/libvpkit.so PYTHONPATH=python $(PYTHON) -B bench/from_python.py build
+	@$(PYTHON) -B bench/commands.py build
 
 octave: all
 	@scripts/setup octave
@@ -47,7 +61,7 @@ octave: all
 
 test-packages: octave
 	@scripts/setup test packages
-	@/usr/bin/python3 -B -m pytest -q -p no:cacheprovider tests/packages
+	@$(PYTHON) -B -m pytest -q -p no:cacheprovider tests/packages
 
 FUZZ_SECONDS ?= 600
 fuzz:

@@ -114,8 +114,8 @@ const command rate_command = {
         "  vpkit rate --channel examples/data/channels.npy --scheme zf,thp-d,sd-d,dpc --power-db "
         "0:10:40 --plot rates.png\n"
         "  vpkit rate --channel examples/data/channels.mat --qam 64 --select greedy --format csv\n",
-    .options = (const option_id[]){CHANNEL_OPTIONS, SCHEME_OPTIONS, OPT_PER_USER, OPT_FORMAT,
-                                   OPT_PLOT, OPT_TITLE, OPT_QUIET, OPTION_COUNT},
+    .options = (const option_id[]){CHANNEL_OPTIONS, SCHEME_OPTIONS, OPT_COUNT_NODES, OPT_PER_USER,
+                                   OPT_FORMAT, OPT_PLOT, OPT_TITLE, OPT_QUIET, OPTION_COUNT},
     .helps = (const special_help[]){{OPT_SCHEME, SCHEME_LIST_HELP},
                                     {OPT_POWER_DB,
                                      "transmit powers, as a list or start:step:stop (default 30)"},

@@ -66,7 +66,8 @@ static void write_record(rate_results *results, size_t scheme, size_t power,
     record_number(out, "served", numbers[SERVED]);
     record_number(out, "energy", numbers[ENERGY]);
     record_number(out, "energy_stderr", numbers[ENERGY_ERROR]);
-    record_number(out, "mean_nodes", numbers[MEAN_NODES]);
+    if (results->options.count_nodes)
+        record_number(out, "mean_nodes", numbers[MEAN_NODES]);
     record_number(out, "budget_spent", numbers[BUDGET_SPENT]);
     if (results->options.qam == VP_QAM_ADAPTIVE)
         record_numbers(out, "qam", numbers + USER_RATES + users, users, users);
@@ -121,6 +122,10 @@ static void print_tables(const rate_results *results, bool per_user) {
     if (results->options.weights) {
         puts("\nMean weighted sum rate");
         print_means(results, WEIGHTED_SUM_RATE);
+    }
+    if (results->options.count_nodes) {
+        puts("\nMean nodes for each symbol vector (0 where the energy takes no search)");
+        print_means(results, MEAN_NODES);
     }
     for (size_t k = 0; per_user && k < results->options.users; k++) {
         printf("\nMean rate of user %zu\n", k);

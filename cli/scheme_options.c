@@ -72,6 +72,7 @@ vp_options scheme_options_of(const settings *given, size_t users, size_t antenna
     read_qam(given, &options);
     options.weights = weights_of(given, users);
     options.dither = given->value[OPT_DITHER] != NULL;
+    options.count_nodes = given->value[OPT_COUNT_NODES] != NULL;
     options.survivors = integer_of(given, OPT_SURVIVORS, options.survivors);
     options.children = integer_of(given, OPT_CHILDREN, options.children);
     options.depth = integer_of(given, OPT_DEPTH, options.depth);

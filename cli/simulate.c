@@ -35,13 +35,13 @@ const command simulate_command = {
                 "--target-errors 100 --plot ber.svg\n"
                 "  vpkit simulate --config experiments/demo.json --trials 20 --format csv\n",
     .options =
-        (const option_id[]){OPT_CONFIG,     OPT_USERS,         OPT_ANTENNAS,   OPT_PATHLOSS_DB,
-                            OPT_RICIAN_DB,  CHANNEL_OPTIONS,   SCHEME_OPTIONS, OPT_FIRST_WEIGHT,
-                            OPT_EFFORT,     OPT_LENGTH,        OPT_CODE_RATE,  OPT_BASE_GRAPH,
-                            OPT_ITERATIONS, OPT_MCS_TABLE,     OPT_MARGIN_DB,  OPT_TRIALS,
-                            OPT_TARGET_CI,  OPT_TARGET_ERRORS, OPT_BASELINE,   OPT_FORMAT,
-                            OPT_OUT,        OPT_PLOT,          OPT_TITLE,      OPT_X,
-                            OPT_Y,          OPT_QUIET,         OPTION_COUNT},
+        (const option_id[]){
+            OPT_CONFIG,      OPT_USERS,      OPT_ANTENNAS,    OPT_PATHLOSS_DB,   OPT_RICIAN_DB,
+            CHANNEL_OPTIONS, SCHEME_OPTIONS, OPT_COUNT_NODES, OPT_FIRST_WEIGHT,  OPT_EFFORT,
+            OPT_LENGTH,      OPT_CODE_RATE,  OPT_BASE_GRAPH,  OPT_ITERATIONS,    OPT_MCS_TABLE,
+            OPT_MARGIN_DB,   OPT_TRIALS,     OPT_TARGET_CI,   OPT_TARGET_ERRORS, OPT_BASELINE,
+            OPT_FORMAT,      OPT_OUT,        OPT_PLOT,        OPT_TITLE,         OPT_X,
+            OPT_Y,           OPT_QUIET,      OPTION_COUNT},
     .helps =
         (const special_help[]){
             {OPT_SCHEME, SCHEME_LIST_HELP},

@@ -1,7 +1,11 @@
 file(GLOB checks CONFIGURE_DEPENDS harness/*.c)
 add_executable(harness ${checks})
 target_link_libraries(harness PRIVATE vpkit_static)
-add_test(NAME harness COMMAND harness)
+add_test(NAME harness COMMAND harness ${VPKIT_REQUIRED_ISA})
+
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
 
 enable_language(CXX)
 find_package(PkgConfig REQUIRED)

@@ -19,7 +19,8 @@ static bool is_shown(const experiment *study, vp_field field) {
     bool weighted = has_weights(&study->options.given);
     for (size_t s = 0; s < study->variant_count; s++)
         weighted |= has_weights(&study->variants[s].own.given);
-    return field == VP_FIELD_SERVED || field == VP_FIELD_NODES ||
+    return field == VP_FIELD_SERVED ||
+           (field == VP_FIELD_NODES && study->options.given.value[OPT_COUNT_NODES]) ||
            (field == VP_FIELD_GAP && study->baseline >= 0) ||
            (field == VP_FIELD_WEIGHTED_SUM_RATE && weighted) ||
            (field == VP_FIELD_BER && study->metric == METRIC_BER) ||
@@ -149,8 +150,7 @@ void write_records(const experiment *study, output_format format, FILE *stream) 
 }
 
 static bool is_in_table(const experiment *study, vp_field field) {
-    return field == VP_FIELD_SUM_RATE ||
-           (is_shown(study, field) && field != VP_FIELD_SERVED && field != VP_FIELD_NODES);
+    return field == VP_FIELD_SUM_RATE || (is_shown(study, field) && field != VP_FIELD_SERVED);
 }
 
 static void add_table_row(table *sheet, result_row row) {

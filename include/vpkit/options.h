@@ -57,6 +57,7 @@ typedef struct vp_options {
     const int *user_qam;       /* K constellations, which replace `qam` */
     int qam;                   /* 4, 16, 64, 256, 1024, VP_QAM_UNIFORM or VP_QAM_ADAPTIVE */
     bool dither;               /* ro and np only */
+    bool count_nodes;          /* of the searches; this keeps them off the vector path */
 
     /* The search, with the meanings and defaults of vp_lattice_options. */
     int survivors;

@@ -21,7 +21,7 @@ typedef struct vp_link {
     const double *d;       /* K x 2: the diagonal of D; 0 if not served */
     double energy;         /* E, the mean of |H^+ D (s + a)|^2 */
     double energy_error;   /* its standard error; 0 where E is exact */
-    uint64_t nodes;        /* that the searches entered for the last block */
+    uint64_t nodes;        /* with count_nodes: of the searches for the last block */
     uint64_t budget_spent; /* searches that hit max_nodes since the channel was set */
     bool fell_back;        /* VP_SELECT_AUTO could not serve everyone, and chose greedily */
 } vp_link;

@@ -20,7 +20,7 @@ typedef struct vp_rate {
     size_t served;
     double energy;         /* E; 0 for zf, dpc and su, which have none */
     double energy_error;   /* its standard error */
-    double mean_nodes;     /* per symbol vector, where the energy took searches */
+    double mean_nodes;     /* with count_nodes: per symbol vector, if the energy took searches */
     uint64_t budget_spent; /* searches that hit max_nodes; for dpc, 1 if it did not converge */
     bool fell_back;        /* VP_SELECT_AUTO could not serve everyone, and chose greedily */
 } vp_rate;

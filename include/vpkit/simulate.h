@@ -51,7 +51,7 @@ typedef enum vp_field {
     VP_FIELD_GAP,          /* the baseline's sum rate minus this scheme's */
     VP_FIELD_WEIGHTED_SUM_RATE,
     VP_FIELD_SERVED,
-    VP_FIELD_NODES, /* per symbol vector */
+    VP_FIELD_NODES, /* per symbol vector, with the option count_nodes */
     VP_FIELD_FELL_BACK,
     VP_FIELD_BUDGET_SPENT,
     VP_FIELD_BER,

@@ -43,7 +43,7 @@ class Options(Sized):
         ("weights", POINTER(c_double)),
         ("user_qam", POINTER(c_int)),
         ("qam", c_int),
-        ("dither", c_bool),
+        ("dither count_nodes", c_bool),
         ("survivors children depth width", c_int),
         ("lower upper", POINTER(c_int)),
         ("delta", c_double),

@@ -7,6 +7,7 @@
 void vp_layers_reserve(vp_layers *layers, size_t capacity, vp_pool *pool) {
     layers->feedback = VP_TAKE(pool, capacity * capacity, double);
     layers->length = VP_TAKE(pool, capacity, double);
+    layers->rough = VP_TAKE(pool, capacity * capacity, float);
 }
 
 /* The feedback is the inverse of diag(r_ii)^-1 R. */

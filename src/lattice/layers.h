@@ -16,6 +16,11 @@ typedef struct vp_layers {
     size_t count;
     double *feedback; /* count x count; only the part above the diagonal is used */
     double *length;   /* r_ii */
+
+    /* For the float32 searches, if the margin is above 0: the feedback, with the squared lengths on
+     * its diagonal. Those and the margin are in units of `rough_unit`. */
+    float *rough, rough_margin;
+    double rough_unit;
 } vp_layers;
 
 void vp_layers_reserve(vp_layers *layers, size_t capacity, vp_pool *pool);

@@ -17,68 +17,76 @@ static vp_status check_symbols(const vp_precoder *precoder, const block *at, vp_
         const double part = vp_read_real(options->precision, at->symbols, i);
         if (!(part >= -0.5 && part < 0.5))
             return VP_FAIL(error, VP_ERROR_DATA,
-                           "channel %" PRIu64
-                           ", user %zu, symbol %zu: the %s part is %.9g, outside "
-                           "the modulo interval [-0.5, 0.5)",
+                           "channel %" PRIu64 ", user %zu, symbol %zu: the %s part is %.9g, "
+                                              "outside the modulo interval [-0.5, 0.5)",
                            precoder->first + at->channel, i / 2 / at->length, i / 2 % at->length,
                            i % 2 ? "imaginary" : "real", part);
     }
     return VP_OK;
 }
 
-/* Where a real stream or antenna has its value of one time in a block. */
-static size_t position(const block *at, size_t stream, size_t time) {
-    return 2 * (stream / 2 * at->length + time) + stream % 2;
+/* Where a user's or an antenna's values from one time on start in a block, in bytes. */
+static size_t offset_of(const vp_precoder *precoder, const block *at, size_t row, size_t time) {
+    return (row * at->length + time) * vp_complex_size(vp_precoder_options(precoder)->precision);
 }
 
-static void read_vector(vp_precoder *precoder, const vp_plan *plan, const block *at, size_t time) {
+/* False if a symbol is outside the interval. */
+static bool read_group(vp_precoder *precoder, const vp_plan *plan, const block *at, size_t time) {
     const vp_options *options = vp_precoder_options(precoder);
-    for (size_t c = 0; c < 2 * plan->served; c++) {
-        const size_t stream = plan->stream[c];
-        double dither[2] = {0, 0};
-        if (options->dither)
-            vp_precoder_dither(precoder, at->channel, stream / 2, time, dither);
-        precoder->symbols[c] =
-            vp_read_real(options->precision, at->symbols, position(at, stream, time)) +
-            dither[stream % 2];
+    const vp_planner *planner = &precoder->designer.planner;
+    const size_t count = planner->group.count;
+    for (size_t i = 0; i < plan->served; i++) {
+        const vp_column_pair columns = vp_columns_of(plan, options->layout, i);
+        const size_t user = plan->stream[columns.re] / 2;
+        double *re = planner->group.targets[columns.re], *im = planner->group.targets[columns.im];
+        if (!planner->lanes.kernels->split(
+                options->precision == VP_PRECISION_SINGLE,
+                (const char *)at->symbols + offset_of(precoder, at, user, time), count, re, im))
+            return false;
+        for (size_t t = 0; options->dither && t < count; t++) {
+            double dither[2];
+            vp_precoder_dither(precoder, at->channel, user, time + t, dither);
+            re[t] += dither[0];
+            im[t] += dither[1];
+        }
     }
+    return true;
 }
 
-/* x = rho Q diag(r_ii) w. The residuals w come from the unreduced basis, so a reduction changes
- * the signal only if it changes the integers. */
-static void write_vector(vp_precoder *precoder, const vp_plan *plan, const block *at, size_t time) {
+static void write_group(vp_precoder *precoder, const vp_plan *plan, const block *at, size_t time) {
     const vp_options *options = vp_precoder_options(precoder);
-    const size_t width = 2 * options->antennas;
-    const double rho = precoder->sqrt_power / sqrt(plan->energy);
-    vp_layers_residuals(&plan->layers, precoder->symbols, precoder->integers, precoder->residuals);
-    memset(precoder->signal, 0, width * sizeof *precoder->signal);
-    for (size_t c = 0; c < 2 * plan->served; c++) {
-        vp_add_scaled(width, precoder->signal,
-                      rho * plan->layers.length[c] * precoder->residuals[c],
-                      plan->directions + c * width);
-        if (at->perturbation)
-            vp_write_real(options->precision, at->perturbation, position(at, plan->stream[c], time),
-                          precoder->integers[c]);
+    vp_planner *planner = &precoder->designer.planner;
+    const vp_group *group = &planner->group;
+    const bool single = options->precision == VP_PRECISION_SINGLE;
+    vp_plan_signal(planner, plan, precoder->sqrt_power / sqrt(plan->energy));
+    for (size_t n = 0; n < options->antennas; n++)
+        planner->lanes.kernels->join(single, planner->signal[2 * n], planner->signal[2 * n + 1],
+                                     group->count,
+                                     (char *)at->signal + offset_of(precoder, at, n, time));
+    for (size_t i = 0; at->perturbation && i < plan->served; i++) {
+        const vp_column_pair columns = vp_columns_of(plan, options->layout, i);
+        planner->lanes.kernels->join(
+            single, group->integers[columns.re], group->integers[columns.im], group->count,
+            (char *)at->perturbation + offset_of(precoder, at, plan->stream[columns.re] / 2, time));
     }
-    for (size_t i = 0; i < width; i++)
-        vp_write_real(options->precision, at->signal, position(at, i, time), precoder->signal[i]);
 }
 
 static vp_status apply_plan(vp_precoder *precoder, const block *at, vp_error *error) {
-    VP_TRY(check_symbols(precoder, at, error));
+    vp_planner *planner = &precoder->designer.planner;
     const vp_plan *plan = &precoder->plans[at->channel];
     vp_link *link = &precoder->links[at->channel];
     link->nodes = 0;
-    for (size_t time = 0; time < at->length; time++) {
-        read_vector(precoder, plan, at, time);
-        const vp_found found = vp_plan_perturb(&precoder->designer.planner, plan, precoder->symbols,
-                                               precoder->integers);
-        link->nodes += found.nodes;
-        link->budget_spent += found.budget_spent;
-        write_vector(precoder, plan, at, time);
-        VP_TRY(vp_check_stop(&precoder->designer.planner.setup.search, error));
+    for (size_t time = 0; time < at->length; time += VP_GROUP) {
+        planner->group.count = vp_min_size(VP_GROUP, at->length - time);
+        if (!read_group(precoder, plan, at, time))
+            return check_symbols(precoder, at, error);
+        vp_plan_perturb(planner, plan, false);
+        link->nodes += planner->setup.options.count_nodes ? planner->group.nodes : 0;
+        link->budget_spent += planner->group.budget_spent;
+        write_group(precoder, plan, at, time);
+        VP_TRY(vp_check_stop(&planner->setup.search, error));
     }
-    return VP_OK;
+    return plan->served < planner->setup.options.users ? check_symbols(precoder, at, error) : VP_OK;
 }
 
 static vp_status apply_filter(vp_precoder *precoder, const block *at, vp_error *error) {
@@ -92,7 +100,7 @@ static vp_status apply_filter(vp_precoder *precoder, const block *at, vp_error *
                               .signal = at->signal,
                               .perturbation = at->perturbation,
                               .more_follow = at->channel + 1 < precoder->count};
-    link->nodes = 2 * link->served * at->length;
+    link->nodes = vp_precoder_options(precoder)->count_nodes ? 2 * link->served * at->length : 0;
     /* The kernel only screens the symbols: it skips users not served, and objects to -0.5. */
     const bool passed = precoder->kernels->apply(&precoder->shape, &job, precoder->scratch);
     return passed && link->served == precoder->shape.users ? VP_OK

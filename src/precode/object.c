@@ -42,10 +42,6 @@ static void reserve(vp_precoder *precoder, vp_pool *pool) {
     precoder->qam = vp_pool_take(pool, channels, users * sizeof(int));
     precoder->gain = vp_pool_take(pool, channels, 2 * users * sizeof(double));
     precoder->d = vp_pool_take(pool, channels, 2 * users * sizeof(double));
-    precoder->symbols = VP_TAKE(pool, 2 * setup->max_served, double);
-    precoder->integers = VP_TAKE(pool, 2 * setup->max_served, double);
-    precoder->residuals = VP_TAKE(pool, 2 * setup->max_served, double);
-    precoder->signal = VP_TAKE(pool, 2 * setup->options.antennas, double);
     if (is_complex_thp_in_float32(setup))
         reserve_tuned_path(precoder, pool);
     const size_t plans = precoder->kernels ? 1 : channels;

@@ -29,8 +29,6 @@ struct vp_precoder {
     vp_thp_shape shape;
     float *filters, *lane_d;
     void *scratch;
-
-    double *symbols, *integers, *residuals, *signal; /* of one vector */
 };
 
 static inline const vp_options *vp_precoder_options(const vp_precoder *precoder) {

@@ -11,7 +11,7 @@ void vp_designer_reserve(vp_designer *designer, vp_pool *pool) {
     vp_planner_reserve(&designer->planner, pool);
     designer->user_rates = VP_TAKE(pool, users, double);
     designer->memory = VP_TAKE(pool, VP_REMEMBERED_ENERGIES, vp_remembered_energy);
-    designer->symbols = VP_TAKE(pool, n, double);
+
     designer->levels = VP_TAKE(pool, n, int);
     designer->steps = VP_TAKE(pool, n, double);
     designer->candidates = VP_TAKE(pool, users, int);

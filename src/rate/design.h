@@ -18,7 +18,7 @@ typedef struct vp_designer {
     double *user_rates; /* of the latest plan that was rated */
 
     vp_remembered_energy *memory;
-    double *symbols;         /* by column */
+
     int *levels;             /* by column */
     double *steps;           /* -dopt: by column */
     int *candidates;         /* the users with a weight above 0 */

@@ -27,7 +27,7 @@ static double symbol_variance(int levels) {
 
 /* Each column of R times the variance of its symbol, which `levels` gives. */
 static double linear_energy(vp_planner *planner, const vp_layers *layers, const int *levels) {
-    double *unit = planner->image, *zeros = planner->found, energy = 0;
+    double *unit = planner->lanes.target, *zeros = planner->lanes.point, energy = 0;
     memset(unit, 0, layers->count * sizeof *unit);
     memset(zeros, 0, layers->count * sizeof *zeros);
     for (size_t c = 0; c < layers->count; c++) {
@@ -39,49 +39,60 @@ static double linear_energy(vp_planner *planner, const vp_layers *layers, const 
     return energy;
 }
 
-static void draw_symbols(vp_designer *designer, const vp_plan *plan, size_t sample) {
-    const vp_planner *planner = &designer->planner;
-    const size_t m = plan->served;
-    const bool stacked = planner->setup.options.layout == VP_LAYOUT_STACKED;
+/* Fills the group with random symbols, from sample `first` on. */
+static void draw_symbols(vp_designer *designer, const vp_plan *plan, size_t first) {
+    vp_planner *planner = &designer->planner;
+
     vp_draw draw = {planner->setup.options.seed, planner->number, VP_DRAW_ENERGY, 0};
-    for (size_t i = 0; i < m; i++) {
-        const size_t re = stacked ? i : 2 * i, im = stacked ? m + i : 2 * i + 1;
-        const int levels = designer->levels[re];
-        double symbol[2];
-        draw.row = (uint32_t)(plan->stream[re] / 2);
-        vp_random_uniform(draw, sample, 1, symbol);
-        for (size_t part = 0; levels && part < 2; part++)
-            symbol[part] = vp_pam_point(levels, vp_pam_decide(levels, symbol[part]));
-        designer->symbols[re] = symbol[0];
-        designer->symbols[im] = symbol[1];
+    for (size_t i = 0; i < plan->served; i++) {
+        const vp_column_pair columns = vp_columns_of(plan, planner->setup.options.layout, i);
+        const int levels = designer->levels[columns.re];
+        double parts[2 * VP_GROUP];
+        draw.row = (uint32_t)(plan->stream[columns.re] / 2);
+        vp_random_uniform(draw, first, planner->group.count, parts);
+        for (size_t j = 0; j < 2 * planner->group.count; j++)
+            planner->group.targets[j % 2 ? columns.im : columns.re][j / 2] =
+                levels ? vp_pam_point(levels, vp_pam_decide(levels, parts[j])) : parts[j];
     }
 }
 
-static void count_symbols(vp_designer *designer, size_t columns, size_t index) {
-    for (size_t c = 0; c < columns; c++) {
+/* Fills the group with the constellation's vectors in turn. Each column takes some bits of the
+ * count. */
+static void count_symbols(vp_designer *designer, size_t columns, size_t first) {
+    for (size_t c = 0, shift = 0; c < columns; c++) {
         const int levels = designer->levels[c];
-        designer->symbols[c] = vp_pam_point(levels, (int)(index % (size_t)levels));
-        index /= (size_t)levels;
+        const double lowest = vp_pam_point(levels, 0), spacing = 1.0 / levels;
+        for (size_t t = 0; t < VP_GROUP; t++)
+            designer->planner.group.targets[c][t] =
+                lowest + spacing * (int)((first + t) >> shift & (size_t)(levels - 1));
+        shift += (size_t)__builtin_ctz((unsigned)levels);
     }
 }
 
 static vp_remembered_energy average_searches(vp_designer *designer, const vp_plan *plan,
                                              size_t count, bool whole) {
+    vp_planner *planner = &designer->planner;
+    vp_group *group = &planner->group;
+    double sum = 0, squares = 0, nodes = 0;
     uint64_t budget_spent = 0;
-    double mean = 0, scatter = 0, nodes = 0;
-    for (size_t i = 0; i < count && !vp_is_stopped(&designer->planner.setup.search); i++) {
+    for (size_t first = 0; first < count && !vp_is_stopped(&planner->setup.search);
+         first += VP_GROUP) {
+        group->count = vp_min_size(VP_GROUP, count - first);
         if (whole)
-            count_symbols(designer, 2 * plan->served, i);
+            count_symbols(designer, 2 * plan->served, first);
         else
-            draw_symbols(designer, plan, i);
-        const vp_found found = vp_plan_perturb(&designer->planner, plan, designer->symbols, NULL);
-        const double deviation = found.distance - mean;
-        mean += deviation / (double)(i + 1);
-        scatter += deviation * (found.distance - mean);
-        nodes += (double)found.nodes;
-        budget_spent += found.budget_spent;
+            draw_symbols(designer, plan, first);
+        vp_plan_perturb(planner, plan, true);
+        for (size_t t = 0; t < group->count; t++) {
+            sum += group->distance[t];
+            squares += vp_square(group->distance[t]);
+        }
+        nodes += planner->setup.options.count_nodes ? (double)group->nodes : 0;
+        budget_spent += group->budget_spent;
     }
-    const double variance = whole ? 0 : scatter / ((double)count * (double)(count - 1));
+    const double mean = sum / (double)count;
+    const double variance =
+        whole ? 0 : fmax(0, squares / (double)count - vp_square(mean)) / (double)(count - 1);
     return (vp_remembered_energy){0, budget_spent, mean, sqrt(variance), nodes / (double)count};
 }
 

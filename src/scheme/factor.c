@@ -15,10 +15,11 @@ static void sort_by_place(const vp_setup *setup, const int *users, size_t count,
 
 static void lay_out(vp_plan *plan, vp_layout layout) {
     const size_t m = plan->served;
-    for (size_t i = 0; i < m; i++)
-        for (size_t part = 0; part < 2; part++)
-            plan->stream[layout == VP_LAYOUT_STACKED ? part * m + i : 2 * i + part] =
-                2 * (size_t)plan->order[m - 1 - i] + part;
+    for (size_t i = 0; i < m; i++) {
+        const vp_column_pair columns = vp_columns_of(plan, layout, i);
+        plan->stream[columns.re] = 2 * (size_t)plan->order[m - 1 - i];
+        plan->stream[columns.im] = plan->stream[columns.re] + 1;
+    }
 }
 
 /* Re(h x) = Re h Re x - Im h Im x, and Im(h x) = Im h Re x + Re h Im x. */

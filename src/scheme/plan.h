@@ -7,6 +7,7 @@
 #ifndef VP_SCHEME_PLAN_H
 #define VP_SCHEME_PLAN_H
 
+#include "lattice/group.h"
 #include "lattice/reducer.h"
 #include "scheme/setup.h"
 
@@ -42,9 +43,15 @@ typedef struct vp_planner {
     int dependent_user; /* why the latest factorisation failed */
 
     double *rows, *columns, *norms;
-    double *image, *found;
+
     vp_reducer reducer;
     vp_searcher searcher;
+
+    vp_group_searcher lanes;
+    vp_group group;   /* symbol vectors and their perturbations, by column */
+    vp_group reduced; /* the same in the reduced basis */
+    vp_lanes *scaled;
+    vp_lanes *signal; /* by antenna and part */
 } vp_planner;
 
 void vp_planner_reserve(vp_planner *planner, vp_pool *pool);
@@ -81,13 +88,26 @@ void vp_plan_scale(const vp_planner *planner, vp_plan *plan);
 /* Step 3, again after each change of D: forms the lattice basis, and reduces it. */
 vp_status vp_plan_shape(vp_planner *planner, vp_plan *plan, vp_error *error);
 
+typedef struct vp_column_pair {
+    size_t re, im;
+} vp_column_pair;
+
+/* The columns of the served user who is encoded `index` places before the last. */
+static inline vp_column_pair vp_columns_of(const vp_plan *plan, vp_layout layout, size_t index) {
+    return layout == VP_LAYOUT_STACKED ? (vp_column_pair){index, plan->served + index}
+                                       : (vp_column_pair){2 * index, 2 * index + 1};
+}
+
 /* The basis that the search runs in. */
 static inline const vp_layers *vp_plan_searched(const vp_setup *setup, const vp_plan *plan) {
     return setup->scheme.reduction == VP_REDUCTION_NONE ? &plan->layers : &plan->reduced;
 }
 
-/* Searches for the perturbation of symbols s, both by column. `a` may be NULL. */
-vp_found vp_plan_perturb(vp_planner *planner, const vp_plan *plan, const double *s, double *a);
+/* Completes planner->group from its targets. */
+void vp_plan_perturb(vp_planner *planner, const vp_plan *plan, bool distances_suffice);
+
+/* Sets planner->signal from that group's residuals. */
+void vp_plan_signal(vp_planner *planner, const vp_plan *plan, double rho);
 
 /* The receiver's factor 1 / (rho d) for a column. */
 double vp_plan_gain(const vp_plan *plan, size_t column, double amplitude);

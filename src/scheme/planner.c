@@ -18,9 +18,14 @@ void vp_planner_reserve(vp_planner *planner, vp_pool *pool) {
     planner->rows = VP_TAKE(pool, n * width, double);
     planner->columns = VP_TAKE(pool, n * n, double);
     planner->norms = VP_TAKE(pool, n, double);
-    planner->image = VP_TAKE(pool, n, double);
-    planner->found = VP_TAKE(pool, n, double);
+    planner->scaled = VP_TAKE(pool, n, vp_lanes);
+    planner->signal = VP_TAKE(pool, width, vp_lanes);
+    vp_group_reserve(&planner->group, n, pool);
+    vp_group_reserve(&planner->reduced, n, pool);
     vp_searcher_reserve(&planner->searcher, &setup->search, n, pool);
+    vp_group_searcher_reserve(&planner->lanes, &planner->searcher, setup->options.isa,
+                              setup->options.precision == VP_PRECISION_SINGLE,
+                              setup->options.count_nodes, n, pool);
     if (setup->scheme.reduction != VP_REDUCTION_NONE)
         vp_reducer_reserve(&planner->reducer, 1, n, &setup->search, pool);
 }

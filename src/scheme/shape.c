@@ -45,8 +45,10 @@ static void set_layers(const vp_planner *planner, vp_plan *plan) {
 vp_status vp_plan_shape(vp_planner *planner, vp_plan *plan, vp_error *error) {
     const vp_setup *setup = &planner->setup;
     set_layers(planner, plan);
-    if (setup->scheme.reduction == VP_REDUCTION_NONE)
+    if (setup->scheme.reduction == VP_REDUCTION_NONE) {
+        vp_group_prepare(&planner->lanes, &plan->layers);
         return VP_OK;
+    }
     vp_reducer *reducer = &planner->reducer;
     const size_t n = reducer->count = 2 * plan->served;
     for (size_t c = 0; c < n; c++)
@@ -57,19 +59,8 @@ vp_status vp_plan_shape(vp_planner *planner, vp_plan *plan, vp_error *error) {
     vp_transform_reset(&plan->transform, n);
     VP_TRY(vp_reduce(reducer, setup->scheme.reduction, setup->options.delta, error));
     vp_layers_set(&plan->reduced, n, reducer->triangle, n);
+    vp_group_prepare(&planner->lanes, &plan->reduced);
     return VP_OK;
-}
-
-vp_found vp_plan_perturb(vp_planner *planner, const vp_plan *plan, const double *s, double *a) {
-    vp_searcher *searcher = &planner->searcher;
-    if (planner->setup.scheme.reduction == VP_REDUCTION_NONE)
-        return vp_search_run(searcher, &plan->layers, s, a ? a : planner->found);
-    vp_transform_to_new(&plan->transform, s, planner->image);
-    const vp_found found = vp_search_run(searcher, &plan->reduced, planner->image, planner->found);
-    /* Integers beyond 2^53 cannot be mapped back. Any others still deliver the symbols. */
-    if (a && !vp_transform_to_old(&plan->transform, planner->found, a))
-        return vp_nearest_plane(searcher, &plan->layers, s, a);
-    return found;
 }
 
 double vp_plan_gain(const vp_plan *plan, size_t column, double amplitude) {

@@ -59,7 +59,7 @@ vp_status vp_air_send(vp_air *air, vp_precoder *precoder, vp_error *error) {
 void vp_note_link(const vp_precoder *precoder, size_t length, vp_outcome *outcome) {
     const vp_link *link = precoder->links;
     outcome->served = (double)link->served;
-    outcome->nodes = (double)link->nodes / (double)length;
+    outcome->nodes = link->nodes ? (double)link->nodes / (double)length : NAN;
     outcome->fell_back = link->fell_back;
     outcome->budget_spent = link->budget_spent > 0;
 }

@@ -62,6 +62,21 @@ VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     }
 }
 
+typedef __m256i vf_shuffle;
+
+// clang-format off
+VP_INLINE vf vf_min(vf a, vf b) { return _mm256_min_ps(a, b); }
+VP_INLINE vf vf_max(vf a, vf b) { return _mm256_max_ps(a, b); }
+VP_INLINE vf vf_abs(vf a) { return _mm256_andnot_ps(vf_splat(-0.0F), a); }
+VP_INLINE vf vf_sign(vf a) { return _mm256_or_ps(_mm256_and_ps(a, vf_splat(-0.0F)), vf_splat(1)); }
+VP_INLINE vf vf_tag(vf a, int tag) { return _mm256_castsi256_ps(_mm256_or_si256(_mm256_and_si256(_mm256_castps_si256(a), _mm256_set1_epi32(~63)), _mm256_set1_epi32(tag))); }
+VP_INLINE vf vf_tag_of(vf a, int bits) { return _mm256_cvtepi32_ps(_mm256_and_si256(_mm256_castps_si256(a), _mm256_set1_epi32(bits))); }
+VP_INLINE unsigned vf_bits(vf_mask mask) { return (unsigned)_mm256_movemask_ps(mask); }
+VP_INLINE vf_shuffle vf_indices(vf a) { return _mm256_cvttps_epi32(a); }
+VP_INLINE vf_shuffle vf_packing(unsigned bits) { return _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((long long)(vp_set_bits(bits & 15) | (uint64_t)(vp_set_bits(bits >> 4) + 0x04040404U) << 8 * __builtin_popcount(bits & 15)))); }
+VP_INLINE vf vf_pick(vf a, vf_shuffle lanes) { return _mm256_permutevar8x32_ps(a, lanes); }
+// clang-format on
+
 #define VB_LANES ((size_t)32)
 
 typedef __m256i vb;

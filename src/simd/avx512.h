@@ -59,6 +59,21 @@ VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     }
 }
 
+typedef __m512i vf_shuffle;
+
+// clang-format off
+VP_INLINE vf vf_min(vf a, vf b) { return _mm512_min_ps(a, b); }
+VP_INLINE vf vf_max(vf a, vf b) { return _mm512_max_ps(a, b); }
+VP_INLINE vf vf_abs(vf a) { return _mm512_abs_ps(a); }
+VP_INLINE vf vf_sign(vf a) { return _mm512_or_ps(_mm512_and_ps(a, vf_splat(-0.0F)), vf_splat(1)); }
+VP_INLINE vf vf_tag(vf a, int tag) { return _mm512_castsi512_ps(_mm512_or_si512(_mm512_and_si512(_mm512_castps_si512(a), _mm512_set1_epi32(~63)), _mm512_set1_epi32(tag))); }
+VP_INLINE vf vf_tag_of(vf a, int bits) { return _mm512_cvtepi32_ps(_mm512_and_si512(_mm512_castps_si512(a), _mm512_set1_epi32(bits))); }
+VP_INLINE unsigned vf_bits(vf_mask mask) { return mask; }
+VP_INLINE vf_shuffle vf_indices(vf a) { return _mm512_cvttps_epi32(a); }
+VP_INLINE vf_shuffle vf_packing(unsigned bits) { return _mm512_maskz_compress_epi32((vf_mask)bits, _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15)); }
+VP_INLINE vf vf_pick(vf a, vf_shuffle lanes) { return _mm512_permutexvar_ps(lanes, a); }
+// clang-format on
+
 #define VB_LANES ((size_t)64)
 
 typedef __m512i vb;

@@ -40,6 +40,22 @@ VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     row[3] = vzip2q_f32(even.val[1], odd.val[1]);
 }
 
+typedef uint8x16_t vf_shuffle;
+
+// clang-format off
+VP_INLINE vf vf_min(vf a, vf b) { return vminq_f32(a, b); }
+VP_INLINE vf vf_max(vf a, vf b) { return vmaxq_f32(a, b); }
+VP_INLINE vf vf_abs(vf a) { return vabsq_f32(a); }
+VP_INLINE vf vf_sign(vf a) { return vbslq_f32(vdupq_n_u32(0x80000000U), a, vf_splat(1)); }
+VP_INLINE vf vf_tag(vf a, int tag) { return vbslq_f32(vdupq_n_u32(63), vreinterpretq_f32_s32(vdupq_n_s32(tag)), a); }
+VP_INLINE vf vf_tag_of(vf a, int bits) { return vcvtq_f32_s32(vandq_s32(vreinterpretq_s32_f32(a), vdupq_n_s32(bits))); }
+VP_INLINE unsigned vf_bits(vf_mask mask) { return vaddvq_u32(vandq_u32(mask, (uint32x4_t){1, 2, 4, 8})); }
+VP_INLINE vf_shuffle vf_bytes_of(uint32x4_t lanes) { return vreinterpretq_u8_u32(vmlaq_n_u32(vdupq_n_u32(0x03020100), lanes, 0x04040404)); }
+VP_INLINE vf_shuffle vf_indices(vf a) { return vf_bytes_of(vcvtq_u32_f32(a)); }
+VP_INLINE vf_shuffle vf_packing(unsigned bits) { return vf_bytes_of(vmovl_u16(vget_low_u16(vmovl_u8(vcreate_u8(vp_set_bits(bits)))))); }
+VP_INLINE vf vf_pick(vf a, vf_shuffle lanes) { return vreinterpretq_f32_u8(vqtbl1q_u8(vreinterpretq_u8_f32(a), lanes)); }
+// clang-format on
+
 #define VB_LANES ((size_t)16)
 
 typedef uint8x16_t vb;

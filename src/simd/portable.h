@@ -70,6 +70,28 @@ VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     }
 }
 
+/* For each lane, the lane to take it from. */
+typedef vf vf_shuffle;
+
+// clang-format off
+VP_INLINE vf vf_min(vf a, vf b) { VF_RETURN(lane, a.lane[i] < b.lane[i] ? a.lane[i] : b.lane[i]); }
+VP_INLINE vf vf_max(vf a, vf b) { VF_RETURN(lane, a.lane[i] > b.lane[i] ? a.lane[i] : b.lane[i]); }
+VP_INLINE vf vf_abs(vf a) { VF_RETURN(lane, fabsf(a.lane[i])); }
+VP_INLINE vf vf_sign(vf a) { VF_RETURN(lane, copysignf(1, a.lane[i])); }
+
+/* a with a tag in its last six bits; and some of those bits as a number. */
+VP_INLINE vf vf_tag(vf a, int tag) { VF_RETURN(bits, (a.bits[i] & ~63) | tag); }
+VP_INLINE vf vf_tag_of(vf a, int bits) { VF_RETURN(lane, (float)(a.bits[i] & bits)); }
+
+/* Bit i tells of lane i. */
+VP_INLINE unsigned vf_bits(vf_mask mask) { return (mask.bits[0] & 1) | (mask.bits[1] & 2) | (mask.bits[2] & 4) | (mask.bits[3] & 8); }
+
+/* The shuffle that whole numbers describe, and the one that moves the lanes of `bits` to the front. */
+VP_INLINE vf_shuffle vf_indices(vf a) { VF_RETURN(bits, (int32_t)a.lane[i]); }
+VP_INLINE vf_shuffle vf_packing(unsigned bits) { VF_RETURN(bits, (int32_t)(vp_set_bits(bits) >> 8 * i & 3)); }
+VP_INLINE vf vf_pick(vf a, vf_shuffle lanes) { VF_RETURN(lane, a.lane[lanes.bits[i]]); }
+// clang-format on
+
 /* The same width as bytes. */
 #define VB_LANES ((size_t)16)
 

@@ -21,6 +21,14 @@
 #define VP_UNROLLED(index, first, end) _Pragma("GCC unroll 32") VP_EACH_INDEX(index, first, end)
 #endif
 
+/* The places of the set bits among four, one in each byte. */
+VP_INLINE uint32_t vp_set_bits(unsigned nibble) {
+    static const uint32_t places[16] = {0,      0,        0x01,     0x0100,    0x02,   0x0200,
+                                        0x0201, 0x020100, 0x03,     0x0300,    0x0301, 0x030100,
+                                        0x0302, 0x030200, 0x030201, 0x03020100};
+    return places[nibble];
+}
+
 #if defined(VP_VARIANT_AVX512)
 #include "simd/avx512.h"
 #elif defined(VP_VARIANT_AVX2)

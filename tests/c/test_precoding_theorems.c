@@ -128,6 +128,7 @@ static uint64_t changes_by_lll(const char *scheme, bool weighted, vp_order order
         options.layout = !weighted && seed % 2 ? VP_LAYOUT_STACKED : VP_LAYOUT_INTERLEAVED;
         options.weights = weighted ? weights : NULL;
         options.order = order;
+        options.count_nodes = true;
         const block plain = precode(&link, &options, seed);
         options.scheme = aided_name;
         const block aided = precode(&link, &options, seed);

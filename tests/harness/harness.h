@@ -7,6 +7,8 @@
 
 /* Each runs the trial with that number, and returns NULL or what went wrong. */
 const char *check_thp(vp_isa isa, size_t number);
+const char *check_kbest(vp_isa isa, size_t number);
+const char *check_sphere(vp_isa isa, size_t number);
 const char *check_ldpc(vp_isa isa, size_t number);
 
 void require(vp_status status, const vp_error *error);

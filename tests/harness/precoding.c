@@ -170,3 +170,15 @@ const char *check_thp(vp_isa isa, size_t number) {
     const trial test = make_trial(isa, number);
     return check(&test, number);
 }
+
+/* Every width of the kernel, and some past it. */
+const char *check_kbest(vp_isa isa, size_t number) {
+    trial test = make_trial(isa, number);
+    test.channels = 1 + number % 3;
+    test.options.scheme = number % 5 ? "kbest-d" : "kbest-lll";
+    test.options.layout = number % 4 ? VP_LAYOUT_INTERLEAVED : VP_LAYOUT_STACKED;
+    test.options.survivors = 1 + (int)(number % 9);
+    test.options.children = 1 + (int)(number / 8);
+    test.options.samples = 20;
+    return check(&test, number);
+}

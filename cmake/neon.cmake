@@ -1,0 +1,10 @@
+# The settings of `make test-neon`: the library and its harness for 64-bit Arm, run under qemu.
+set(CMAKE_SYSTEM_NAME Linux CACHE STRING "")
+set(CMAKE_SYSTEM_PROCESSOR aarch64 CACHE STRING "")
+set(CMAKE_C_COMPILER aarch64-linux-gnu-gcc CACHE STRING "")
+set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -L /usr/aarch64-linux-gnu CACHE STRING "")
+set(VPKIT_CLI OFF CACHE BOOL "")
+set(VPKIT_TESTS ON CACHE BOOL "")
+set(VPKIT_THREAD_TEST OFF CACHE BOOL "")
+set(VPKIT_WERROR ON CACHE BOOL "")
+set(VPKIT_REQUIRED_ISA neon CACHE STRING "")

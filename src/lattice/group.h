@@ -1,0 +1,75 @@
+/* Searching for several targets at once, with one in each lane. */
+#ifndef VP_LATTICE_GROUP_H
+#define VP_LATTICE_GROUP_H
+
+#include "lattice/search.h"
+#include "simd/variants.h"
+
+#define VP_GROUP VP_MAX_LANES
+
+/* One layer's values for all targets. Lanes past a group's count hold finite leftovers. */
+typedef double vp_lanes[VP_GROUP];
+
+typedef struct vp_group {
+    size_t count;
+    vp_lanes *targets, *integers, *residuals; /* s, a and w, by layer */
+    vp_lanes distance;
+    uint64_t nodes, budget_spent;
+} vp_group;
+
+void vp_group_reserve(vp_group *group, size_t capacity, vp_pool *pool);
+
+/* Where the integers come from when a group's residuals are worked out. */
+typedef enum vp_settling {
+    VP_SETTLE_GIVEN,
+    VP_SETTLE_ROUNDED,
+    VP_SETTLE_NEAREST,
+    VP_SETTLE_GUIDED /* those that bring the residuals nearest to the ones that the group holds */
+} vp_settling;
+
+enum {
+    VP_MAX_LANE_SURVIVORS = 8, /* and children */
+    VP_MAX_LANE_LAYERS = 64,
+    VP_FRONTIER = 128, /* nodes that wait in a layer before it is expanded */
+    VP_FRONTIER_PITCH = VP_FRONTIER + VP_MAX_LANES
+};
+
+typedef struct vp_group_searcher vp_group_searcher;
+
+/* Only the searches differ in their bits from one variant to the next. They are in float32,
+ * and leave rough residuals and distances for VP_SETTLE_GUIDED. */
+typedef struct vp_group_kernels {
+    void (*settle)(const vp_layers *layers, vp_settling settling, vp_group *group);
+    /* out_i = sum over j < inner of matrix[i * row_step + j * inner_step] in_j, for i < rows. */
+    void (*multiply)(size_t rows, size_t inner, const double *matrix, size_t row_step,
+                     size_t inner_step, vp_lanes *in, vp_lanes *out);
+    /* Between interleaved float or double and the lanes. False if a part is outside [-0.5, 0.5). */
+    bool (*split)(bool single, const void *values, size_t count, double *re, double *im);
+    void (*join)(bool single, const double *re, const double *im, size_t count, void *values);
+    void (*kbest)(vp_group_searcher *work, const vp_layers *layers, vp_group *group);
+    /* A distance is infinite unless its point is surely the closest. */
+    void (*sphere)(vp_group_searcher *work, const vp_layers *layers, vp_group *group);
+} vp_group_kernels;
+
+VP_DECLARE_VARIANTS(vp_group_kernels, vp_group);
+
+struct vp_group_searcher {
+    const vp_group_kernels *kernels;
+    vp_searcher *alone; /* for the searches that have no kernel, and the targets that they leave */
+    bool in_float32;    /* whether the search has a kernel, and may use it */
+    double *target, *point, *scratch;
+    float *centres, *paths, *frontier;
+};
+
+/* `rough` allows a K-Best in float32. The exact search always gives the result of double precision,
+ * but only counts its nodes if `counts_nodes` keeps it out of the lanes. */
+void vp_group_searcher_reserve(vp_group_searcher *work, vp_searcher *alone, vp_isa isa, bool rough,
+                               bool counts_nodes, size_t capacity, vp_pool *pool);
+
+/* Once for each basis, before it is searched. */
+void vp_group_prepare(const vp_group_searcher *work, vp_layers *layers);
+
+/* From the group's targets to all the rest of it. */
+void vp_group_search(vp_group_searcher *work, const vp_layers *layers, vp_group *group);
+
+#endif
