@@ -124,13 +124,32 @@ channel_file *adopt_channels(const input *surveyed, const settings *given) {
     return file;
 }
 
+static void add_estimate(channel_file *file, settings given) {
+    input source;
+    survey_input(given.value[OPT_ESTIMATE], &source);
+    given.value[OPT_CHANNEL_IMAG] = NULL;
+    channel_file *estimate = file->estimate = adopt_channels(&source, &given);
+    if (estimate->count != file->count || estimate->users != file->users ||
+        estimate->antennas != file->antennas)
+        die("%s must have as many channels, users and antennas as %s", estimate->source.label,
+            file->source.label);
+    if (file->matrices.imaginary && !estimate->matrices.imaginary)
+        die("%s is real, but the channel that it estimates is complex", estimate->source.label);
+    estimate->factor = file->factor;
+}
+
 channel_file *open_channels(const settings *given) {
     input source;
     survey_input(required_text(given, OPT_CHANNEL), &source);
-    return adopt_channels(&source, given);
+    channel_file *file = adopt_channels(&source, given);
+    if (given->value[OPT_ESTIMATE])
+        add_estimate(file, *given);
+    return file;
 }
 
 void close_channels(channel_file *file) {
+    if (file->estimate)
+        close_channels(file->estimate);
     close_input(&file->source);
     free(file);
 }

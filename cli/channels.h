@@ -15,6 +15,7 @@ typedef struct channel_file {
     double mean_power; /* of an entry, as the file has it */
     double factor;     /* by which entries are multiplied, so that the noise has power 1 */
     bool conjugate;
+    struct channel_file *estimate; /* of the same size; or NULL */
 } channel_file;
 
 /* Opens and checks the whole file, and says what it read. */

@@ -28,12 +28,13 @@ extern const command rate_command, precode_command, simulate_command, reproduce_
     OPT_SURVIVORS, OPT_CHILDREN, OPT_DEPTH, OPT_WIDTH, OPT_LOWER, OPT_UPPER, OPT_DELTA,            \
         OPT_MAX_NODES
 #define SCHEME_OPTIONS                                                                             \
-    OPT_SCHEME, OPT_POWER_DB, OPT_METRIC, OPT_QAM, OPT_ORDER, OPT_LAYOUT, OPT_SELECT, OPT_WEIGHTS, \
-        OPT_PRECISION, OPT_DITHER, SEARCH_OPTIONS, OPT_MAX_SUBSETS, OPT_SAMPLES, OPT_SEED,         \
-        OPT_THREADS
+    OPT_ESTIMATE, OPT_CSI_ERROR_DB, OPT_LENGTH, OPT_SCHEME, OPT_POWER_DB, OPT_METRIC, OPT_QAM,     \
+        OPT_ORDER, OPT_LAYOUT, OPT_SELECT, OPT_WEIGHTS, OPT_PRECISION, OPT_DITHER, SEARCH_OPTIONS, \
+        OPT_MAX_SUBSETS, OPT_SAMPLES, OPT_SEED, OPT_THREADS
 #define SCHEME_LIST_HELP                                                                           \
-    "a list of SEARCH[-d|-dopt][-lll|-hkz] with the search ro, np,\nthp, kbest, fsd, box or sd, "  \
-    "and of the references zf, dpc,\nbound and su (default thp-d)"
+    "a list of: SEARCH[-d|-dopt][-mmse][-lll|-hkz] with the search ro,\nnp, thp, kbest, fsd, box " \
+    "or sd; thp-d with -e8 or -trellis4, 16,\n64 or 256; "                                         \
+    "the references zf, rzf, wmmse, dpc, bound and su\n(default thp-d)"
 
 void allowed_options(const command *chosen, bool allowed[OPTION_COUNT]);
 

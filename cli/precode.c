@@ -1,6 +1,7 @@
 /* vpkit precode: from channels and symbols to transmit signals. */
 #include "command.h"
 #include "io/output.h"
+#include "knowledge.h"
 #include "parallel.h"
 #include "progress.h"
 #include "scheme_options.h"
@@ -8,6 +9,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A job takes up to one vector of channels, if their blocks are small. */
 enum { LARGEST_SLICE = 16, SLICE_ENTRIES = 1 << 18 };
@@ -16,6 +18,8 @@ enum { SIGNAL, PERTURBATION, GAIN, SCALING, ORDER, RATE, QAM, DITHER, VARIABLES 
 
 typedef struct worker {
     vp_precoder *precoder;
+    vp_rater *rater;
+    knowledge known;
     char *channels, *symbols;
     double *row;
     caveats seen;
@@ -57,21 +61,32 @@ static double normalize(const precode_run *run, size_t channel) {
 }
 
 static void store_link(const precode_run *run, size_t channel, const vp_link *link) {
-    double *gain = item(run, GAIN, channel), *d = item(run, SCALING, channel),
-           *rate = item(run, RATE, channel);
+    double *gain = item(run, GAIN, channel), *d = item(run, SCALING, channel);
     int64_t *order = item(run, ORDER, channel), *qam = item(run, QAM, channel);
     const double factor = normalize(run, channel);
     for (size_t stream = 0; stream < 2 * run->options.users; stream++) {
         const size_t k = stream / 2;
-        const double sigma = link->gain[stream] / factor / sqrt(2);
+
         /* The precoder saw the file times its factor. The results are for the file as it is. */
         gain[stream] = link->gain[stream] / factor * run->channels->factor;
         d[stream] = link->d[stream] / (run->is_scaled ? run->channels->factor : 1);
         order[k] = link->order[k];
         qam[k] = link->qam[k];
-        if (sigma > 0)
-            rate[k] += vp_stream_information(sigma, vp_qam_levels(link->qam[k]));
     }
+}
+
+/* Reads one channel into the worker's slice, and rates it. */
+static vp_status take_channel(const precode_run *run, worker *own, size_t channel, size_t place,
+                              vp_error *error) {
+    const vp_options *options = &run->options;
+    const size_t bytes = complex_bytes(run, options->users, options->antennas);
+    vp_rate rate = VP_RATE_INIT;
+    if (learn(&own->known, channel, error) || teach(&own->known, own->rater, error) ||
+        vp_rater_evaluate(own->rater, options->power_db, &rate, error))
+        return error->status;
+    memcpy(own->channels + place * bytes, own->known.seen, bytes);
+    memcpy(item(run, RATE, channel), rate.user_rates, options->users * sizeof(double));
+    return VP_OK;
 }
 
 static vp_status precode_slice(void *context, size_t thread, size_t index, vp_error *error) {
@@ -81,8 +96,8 @@ static vp_status precode_slice(void *context, size_t thread, size_t index, vp_er
     const size_t first = (run->first_job + index) * run->slice, left = run->channels->count - first;
     const size_t count = left < run->slice ? left : run->slice, length = run->symbols->length;
     for (size_t i = 0; i < count; i++) {
-        read_channel(run->channels, first + i, options->precision,
-                     own->channels + i * complex_bytes(run, options->users, options->antennas));
+        if (take_channel(run, own, first + i, i, error) != VP_OK)
+            return error->status;
         read_symbols(run->symbols, first + i, options->precision, own->row,
                      own->symbols + i * complex_bytes(run, options->users, length));
     }
@@ -128,12 +143,14 @@ static void prepare_outputs(precode_run *run) {
     run->powers = allocate(run->channels->count, sizeof(double));
 }
 
-static void hire_workers(precode_run *run) {
+static void hire_workers(precode_run *run, const settings *given) {
     const vp_options *options = &run->options;
     run->workers = allocate(run->threads, sizeof(worker));
     for (worker *own = run->workers; own < run->workers + run->threads; own++) {
         vp_error error;
         require(vp_precoder_create(options, run->slice, &own->precoder, &error), &error);
+        require(vp_rater_create(options, &own->rater, &error), &error);
+        own->known = new_knowledge(run->channels, options, given);
         own->channels = allocate(run->slice, complex_bytes(run, options->users, options->antennas));
         own->symbols =
             allocate(run->slice, complex_bytes(run, options->users, run->symbols->length));
@@ -147,6 +164,8 @@ static void dismiss_workers(precode_run *run) {
         seen.fell_back += own->seen.fell_back;
         seen.budget_spent += own->seen.budget_spent;
         vp_precoder_destroy(own->precoder);
+        vp_rater_destroy(own->rater);
+        free_knowledge(&own->known);
         free(own->channels);
         free(own->symbols);
         free(own->row);
@@ -160,7 +179,7 @@ static void precode_file(precode_run *run, const settings *given) {
     run->slice = entries * LARGEST_SLICE <= SLICE_ENTRIES ? LARGEST_SLICE : 1;
     const size_t jobs = (run->channels->count + run->slice - 1) / run->slice;
     run->threads = threads_of(given, jobs);
-    hire_workers(run);
+    hire_workers(run, given);
     prepare_outputs(run);
     progress meter = progress_start("precode", 0);
     const size_t round = run->threads * (1 + jobs / (200 * run->threads));
@@ -200,6 +219,8 @@ static void run_precode(const settings *given) {
     run.options = scheme_options_of(given, run.channels->users, run.channels->antennas);
     run.options.scheme = schemes.items[0].name;
     run.options.power_db = number_of(given, OPT_POWER_DB, run.options.power_db);
+    if (!given->value[OPT_LENGTH] && run.symbols->length < run.options.length)
+        run.options.length = run.symbols->length;
     precode_file(&run, given);
     write_arrays(path, run.outputs, output_count(&run));
     summarise(&run, path);
@@ -228,6 +249,8 @@ const command precode_command = {
         "  rate    K       the mutual information in bits per channel use\n"
         "  qam     K       the constellation that power and rate assume; 0 for uniform\n"
         "  dither  K x T   with --dither: what receivers subtract before Mod\n"
+        "With -e8 or -trellisN, a holds halves of integers, and must be subtracted before Mod;\n"
+        "a real receiver uses the same code instead (docs/extensions.md).\n"
         "The batch axes come first in .npz, and last in .mat.",
     .examples = "  vpkit precode --channel examples/data/channels.npy --symbols "
                 "examples/data/symbols.npy --qam 16 -o out.npz\n"
@@ -235,8 +258,11 @@ const command precode_command = {
                 "examples/data/symbols.npy --scheme sd-d -o out.mat\n",
     .options = (const option_id[]){CHANNEL_OPTIONS, OPT_SYMBOLS, SCHEME_OPTIONS, OPT_NORMALIZE,
                                    OPT_OUT, OPT_QUIET, OPTION_COUNT},
-    .helps = (const special_help[]){{OPT_OUT, "the .npz or .mat file to write"},
-                                    {OPT_METRIC, "what selection maximises: mi (default) or hsnr"},
-                                    {0}},
+    .helps =
+        (const special_help[]){
+            {OPT_OUT, "the .npz or .mat file to write"},
+            {OPT_METRIC, "of the output rate and of selection: mi (default) or hsnr"},
+            {OPT_LENGTH, "symbols in a block of -trellisN (default: T, up to 1024)"},
+            {0}},
     .run = run_precode,
 };

@@ -1,6 +1,6 @@
 /* vpkit rate: the rates of schemes on a file of channels. */
-#include "channels.h"
 #include "command.h"
+#include "knowledge.h"
 #include "parallel.h"
 #include "plot/plot.h"
 #include "progress.h"
@@ -18,22 +18,18 @@ typedef struct rate_run {
     rate_results results;
     size_t threads, first;
     vp_rater **raters; /* by thread, then scheme */
-    char *matrices;    /* by thread */
+    knowledge *known;  /* by thread */
     double *slice;     /* by channel, then as rate_results has it */
 } rate_run;
-
-static size_t matrix_bytes(const channel_file *file) {
-    return 2 * file->users * file->antennas * sizeof(double);
-}
 
 static vp_status rate_channel(void *context, size_t thread, size_t index, vp_error *error) {
     const rate_run *run = context;
     const rate_results *results = &run->results;
-    void *matrix = run->matrices + thread * matrix_bytes(run->file);
-    read_channel(run->file, run->first + index, results->options.precision, matrix);
+    if (learn(&run->known[thread], run->first + index, error) != VP_OK)
+        return error->status;
     for (size_t s = 0; s < results->schemes.count; s++) {
         vp_rater *rater = run->raters[thread * results->schemes.count + s];
-        vp_status status = vp_rater_set_channel(rater, matrix, run->first + index, error);
+        vp_status status = teach(&run->known[thread], rater, error);
         for (size_t p = 0; p < results->powers.count && status == VP_OK; p++) {
             vp_rate rate = VP_RATE_INIT;
             status = vp_rater_evaluate(rater, results->powers.values[p], &rate, error);
@@ -89,7 +85,9 @@ static void run_rate(const settings *given) {
         check_plot_path(given->value[OPT_PLOT]);
     run.results.options = scheme_options_of(given, file->users, file->antennas);
     run.threads = threads_of(given, file->count);
-    run.matrices = allocate(run.threads, matrix_bytes(file));
+    run.known = allocate(run.threads, sizeof(knowledge));
+    for (size_t t = 0; t < run.threads; t++)
+        run.known[t] = new_knowledge(file, &run.results.options, given);
     create_raters(&run);
     start_rate_results(&run.results);
     rate_file(&run);
@@ -97,7 +95,9 @@ static void run_rate(const settings *given) {
     for (size_t i = 0; i < run.threads * run.results.schemes.count; i++)
         vp_rater_destroy(run.raters[i]);
     free(run.raters);
-    free(run.matrices);
+    for (size_t t = 0; t < run.threads; t++)
+        free_knowledge(&run.known[t]);
+    free(run.known);
     free_rate_results(&run.results);
     close_channels(file);
 }

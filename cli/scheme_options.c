@@ -84,6 +84,7 @@ vp_options scheme_options_of(const settings *given, size_t users, size_t antenna
     options.max_nodes = count_of(given, OPT_MAX_NODES, options.max_nodes);
     options.max_subsets = count_of(given, OPT_MAX_SUBSETS, options.max_subsets);
     options.samples = count_of(given, OPT_SAMPLES, options.samples);
+    options.length = count_of(given, OPT_LENGTH, options.length);
     options.seed = count_of(given, OPT_SEED, options.seed);
     static bool warned;
     if (options.weights && options.layout == VP_LAYOUT_STACKED && !warned) {

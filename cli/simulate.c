@@ -34,19 +34,21 @@ const command simulate_command = {
                 "  vpkit simulate --metric ber --qam 4 --scheme ro,np-lll --power-db 0:5:25 "
                 "--target-errors 100 --plot ber.svg\n"
                 "  vpkit simulate --config experiments/demo.json --trials 20 --format csv\n",
-    .options =
-        (const option_id[]){
-            OPT_CONFIG,      OPT_USERS,      OPT_ANTENNAS,    OPT_PATHLOSS_DB,   OPT_RICIAN_DB,
-            CHANNEL_OPTIONS, SCHEME_OPTIONS, OPT_COUNT_NODES, OPT_FIRST_WEIGHT,  OPT_EFFORT,
-            OPT_LENGTH,      OPT_CODE_RATE,  OPT_BASE_GRAPH,  OPT_ITERATIONS,    OPT_MCS_TABLE,
-            OPT_MARGIN_DB,   OPT_TRIALS,     OPT_TARGET_CI,   OPT_TARGET_ERRORS, OPT_BASELINE,
-            OPT_FORMAT,      OPT_OUT,        OPT_PLOT,        OPT_TITLE,         OPT_X,
-            OPT_Y,           OPT_QUIET,      OPTION_COUNT},
+    .options = (const option_id[]){OPT_CONFIG,      OPT_USERS,       OPT_ANTENNAS,
+                                   OPT_PATHLOSS_DB, OPT_RICIAN_DB,   CHANNEL_OPTIONS,
+                                   SCHEME_OPTIONS,  OPT_COUNT_NODES, OPT_FIRST_WEIGHT,
+                                   OPT_EFFORT,      OPT_CODE_RATE,   OPT_BASE_GRAPH,
+                                   OPT_ITERATIONS,  OPT_MCS_TABLE,   OPT_MARGIN_DB,
+                                   OPT_TRIALS,      OPT_TARGET_CI,   OPT_TARGET_ERRORS,
+                                   OPT_BASELINE,    OPT_FORMAT,      OPT_OUT,
+                                   OPT_PLOT,        OPT_TITLE,       OPT_X,
+                                   OPT_Y,           OPT_QUIET,       OPTION_COUNT},
     .helps =
         (const special_help[]){
             {OPT_SCHEME, SCHEME_LIST_HELP},
             {OPT_METRIC, "mi (default); hsnr, its asymptote; ber, uncoded, by default\nwith "
                          "16-QAM; or coded, the bits that 5G LDPC delivers"},
+            {OPT_LENGTH, "symbols in a block (default 396 for ber and coded, else 1024)"},
             {OPT_SAMPLES, "symbol vectors behind a sampled energy (default 200)"},
             {OPT_OUT, "a folder for results.csv and a plot; the run saves there as\nit goes, and "
                       "the same command resumes it"},

@@ -141,6 +141,8 @@ static bool read_scheme_option(pair option, vp_options *options) {
         options->max_subsets = count_of(option);
     else if (is(option, "samples"))
         options->samples = count_of(option);
+    else if (is(option, "length"))
+        options->length = (size_t)count_of(option);
     else if (is(option, "seed"))
         options->seed = count_of(option);
     else

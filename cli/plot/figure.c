@@ -44,6 +44,7 @@ static char *label_of(const figure *drawing, const char *column) {
         {"power_db", "transmit power (dB)"},
         {"pathloss_db", "gain of user 0 (dB)"},
         {"rician_db", "Rician factor (dB)"},
+        {"csi_error_db", "power of the estimation error (dB)"},
         {"first_weight", "weight of user 0"},
         {"effort", "survivors of kbest, depth of fsd"},
         {"length", "block length (symbols)"},

@@ -27,6 +27,8 @@ static curve_style reference_style(vp_reference reference) {
     static const curve_style styles[] = {[VP_REFERENCE_ZF] = {"#777777", DASH_DOT, 0, 0},
                                          [VP_REFERENCE_DPC] = {"#000000", SOLID, 0, 0},
                                          [VP_REFERENCE_BOUND] = {"#000000", DOTTED, 0, 0},
+                                         [VP_REFERENCE_RZF] = {"#E69F00", DASH_DOT, 0, 0},
+                                         [VP_REFERENCE_WMMSE] = {"#D55E00", DASH_DOT_DOT, 0, 0},
                                          [VP_REFERENCE_SU] = {"#777777", DASHED, 0, 0}};
     return styles[reference];
 }
@@ -49,6 +51,16 @@ static curve_style scheme_style(const vp_scheme *scheme) {
     if (scheme->scaling == VP_SCALING_FINITE_SNR)
         style =
             (curve_style){reduced ? "#882255" : style.colour, DOTTED, reduced ? CROSS : PLUS, 1.9};
+    static const char *const regularised[] = {
+        [VP_SEARCH_SD] = "#882255",    [VP_SEARCH_RO] = "#997700",  [VP_SEARCH_NP] = "#332288",
+        [VP_SEARCH_KBEST] = "#117733", [VP_SEARCH_FSD] = "#994455", [VP_SEARCH_BOX] = "#666633"};
+    static const char *const shaped[] = {NULL,      "#E69F00", "#44AA99",
+                                         "#117733", "#D55E00", "#332288"};
+    if (scheme->mmse)
+        style.colour = regularised[scheme->search];
+    if (scheme->shaping)
+        style = (curve_style){shaped[scheme->shaping], style.dashes,
+                              SQUARE + 2 * ((int)scheme->shaping - 1) + !scheme->mmse, 0.9};
     return style;
 }
 

@@ -10,10 +10,11 @@
 enum { MAX_MEANS = 5000000 };
 
 static const option_id sweepable[] = {
-    OPT_USERS,     OPT_ANTENNAS, OPT_PATHLOSS_DB, OPT_RICIAN_DB,  OPT_FIRST_WEIGHT, OPT_EFFORT,
-    OPT_SURVIVORS, OPT_CHILDREN, OPT_DEPTH,       OPT_WIDTH,      OPT_DELTA,        OPT_MAX_NODES,
-    OPT_SAMPLES,   OPT_LENGTH,   OPT_CODE_RATE,   OPT_BASE_GRAPH, OPT_ITERATIONS,   OPT_MCS_TABLE,
-    OPT_MARGIN_DB, OPT_SEED,     OPT_TRIALS};
+    OPT_USERS,        OPT_ANTENNAS,   OPT_PATHLOSS_DB, OPT_RICIAN_DB, OPT_CSI_ERROR_DB,
+    OPT_FIRST_WEIGHT, OPT_EFFORT,     OPT_SURVIVORS,   OPT_CHILDREN,  OPT_DEPTH,
+    OPT_WIDTH,        OPT_DELTA,      OPT_MAX_NODES,   OPT_SAMPLES,   OPT_LENGTH,
+    OPT_CODE_RATE,    OPT_BASE_GRAPH, OPT_ITERATIONS,  OPT_MCS_TABLE, OPT_MARGIN_DB,
+    OPT_SEED,         OPT_TRIALS};
 
 static void default_text(owned_settings *options, option_id id, const char *text) {
     if (!options->given.value[id])
@@ -39,6 +40,7 @@ void fill_in_defaults(owned_settings *options) {
         default_number(options, OPT_TRIALS, 1000);
     }
     default_number(options, OPT_PATHLOSS_DB, 0);
+    default_number(options, OPT_CSI_ERROR_DB, simulation.csi_error_db);
     default_text(options, OPT_SCHEME, library.scheme);
     default_number(options, OPT_POWER_DB, library.power_db);
     default_text(options, OPT_METRIC, "mi");
@@ -68,7 +70,8 @@ void fill_in_defaults(owned_settings *options) {
     default_number(options, OPT_MAX_NODES, (double)library.max_nodes);
     /* Fewer than the library's, since their errors average out over the channels. */
     default_number(options, OPT_SAMPLES, 200);
-    default_number(options, OPT_LENGTH, (double)simulation.length);
+    default_number(options, OPT_LENGTH,
+                   (double)(metric > METRIC_HSNR ? simulation.length : library.length));
     default_number(options, OPT_SEED, (double)library.seed);
 }
 
@@ -140,6 +143,7 @@ vp_simulator *create_simulator(const experiment *study, size_t point_index) {
     simulation.power_count = study->powers.count;
     simulation.rician_db = at->rician_db;
     simulation.pathloss_db = at->pathloss_db;
+    simulation.csi_error_db = number_of(&here, OPT_CSI_ERROR_DB, 0);
     simulation.measure = study->metric == METRIC_BER     ? VP_MEASURE_BER
                          : study->metric == METRIC_CODED ? VP_MEASURE_CODED
                                                          : VP_MEASURE_RATE;
@@ -199,7 +203,7 @@ static void check_companions(const settings *given) {
         (given->value[OPT_USERS] || given->value[OPT_ANTENNAS] || given->value[OPT_RICIAN_DB]))
         die_of_usage("--users, --antennas and --rician-db describe the channel model, which "
                      "--channel replaces");
-    static const option_id of_files[] = {CHANNEL_OPTIONS};
+    static const option_id of_files[] = {CHANNEL_OPTIONS, OPT_ESTIMATE};
     for (size_t i = 0; i < COUNT(of_files); i++)
         if (given->value[of_files[i]] && !given->value[OPT_CHANNEL])
             die_of_usage("--%s describes a file, so it needs --channel",

@@ -90,6 +90,9 @@ static json_t *record_of(const experiment *study) {
     if (study->file)
         json_object_set_new(json_object_get(record, "recorded"), "channel_digest",
                             digest_of(study->file));
+    if (study->file && study->file->estimate)
+        json_object_set_new(json_object_get(record, "recorded"), "estimate_digest",
+                            digest_of(study->file->estimate));
     for (option_id id = 0; id < OPTION_COUNT; id++) {
         const char *text = study->options.given.value[id];
         if (text && decides_results(id))
@@ -113,6 +116,8 @@ static const char *first_difference(const json_t *stored, const char *name, cons
     const char *difference = NULL;
     if (!json_equal(recorded(stored, "channel_digest"), recorded(record, "channel_digest")))
         difference = "channel";
+    else if (!json_equal(recorded(stored, "estimate_digest"), recorded(record, "estimate_digest")))
+        difference = "estimate";
     for (option_id id = 0; id < OPTION_COUNT && !difference; id++) {
         if (!decides_results(id) || is_file_name(id))
             continue;

@@ -26,7 +26,7 @@ typedef struct runner {
 
     point *at;
     vp_simulator **simulators; /* by thread */
-    double *channels;          /* by thread */
+    double *channels;          /* by thread: the channel and its estimate */
     double *values;            /* by rank and trial */
     uint64_t first;            /* this rank's first trial in the round */
     double *own_values;
@@ -53,11 +53,13 @@ static vp_status run_trial(void *context, size_t thread, size_t index, vp_error 
     const runner *run = context;
     const channel_file *file = run->study->file;
     const uint64_t trial = run->first + index;
-    double *channel = file ? run->channels + thread * 2 * file->users * file->antennas : NULL;
-    if (file)
-        read_channel(file, trial % file->count, VP_PRECISION_DOUBLE, channel);
-    return vp_simulator_run(run->simulators[thread], trial, channel, run->at->means,
-                            run->own_values + index * run->at->values, error);
+    double *matrices[2] = {NULL, NULL};
+    for (size_t i = 0; file; file = file->estimate, i++) {
+        matrices[i % 2] = run->channels + (2 * thread + i) * 2 * file->users * file->antennas;
+        read_channel(file, trial % file->count, VP_PRECISION_DOUBLE, matrices[i % 2]);
+    }
+    return vp_simulator_run(run->simulators[thread], trial, matrices[0], matrices[1],
+                            run->at->means, run->own_values + index * run->at->values, error);
 }
 
 static uint64_t smaller(uint64_t a, uint64_t b) {
@@ -143,7 +145,7 @@ void run_trials(experiment *study, const run_folder *folder, const char *label) 
     run.meter = progress_start(label, done / run.all_trials);
     run.simulators = allocate(run.threads, sizeof(vp_simulator *));
     run.channels =
-        allocate(run.threads,
+        allocate(2 * run.threads,
                  study->file ? 2 * study->file->users * study->file->antennas * sizeof(double) : 0);
     if (folder)
         catch_interruptions(note_interruption);

@@ -72,6 +72,7 @@ typedef struct vp_options {
     uint64_t max_subsets; /* that exhaustive selection may try; default 10^5 */
     uint64_t samples;     /* symbol vectors behind an energy with no closed form; default 1000 */
     uint64_t seed;        /* of those symbols and of the dither; default 1 */
+    size_t length;        /* symbols that a scheme with shaping treats as one block; default 1024 */
     const int *stop;      /* a flag that another thread may raise to end a long call; may be NULL */
 } vp_options;
 

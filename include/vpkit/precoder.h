@@ -18,6 +18,7 @@ typedef struct vp_link {
     const int *order;      /* K: those users from first encoded to last, then -1 */
     const int *qam;        /* K: each user's constellation */
     const double *gain;    /* K x 2: the receivers' factors for Re and Im; 0 if not served */
+    const double *sigma;   /* K x 2: the deviation of noise and interference after that gain */
     const double *d;       /* K x 2: the diagonal of D; 0 if not served */
     double energy;         /* E, the mean of |H^+ D (s + a)|^2 */
     double energy_error;   /* its standard error; 0 where E is exact */
@@ -27,7 +28,7 @@ typedef struct vp_link {
 } vp_link;
 
 #define VP_LINK_INIT                                                                               \
-    { sizeof(vp_link), 0, NULL, NULL, NULL, NULL, 0, 0, 0, 0, false }
+    { sizeof(vp_link), 0, NULL, NULL, NULL, NULL, NULL, 0, 0, 0, 0, false }
 
 /* Makes room for `max_channels` channels. Copies the options and the arrays that they point to. */
 VP_API vp_status vp_precoder_create(const vp_options *options, size_t max_channels,
@@ -47,8 +48,8 @@ VP_API vp_status vp_precoder_set_channels(vp_precoder *precoder, const void *cha
                                           vp_error *error);
 
 /* Turns symbols (count x K x length, parts in [-0.5, 0.5)) into the signal (count x N x length).
- * The integers a go to `perturbation` (count x K x length) unless that is NULL. After a failure
- * the outputs hold nothing of use. */
+ * The integers a (with shaping, halves of integers) go to `perturbation` (count x K x length)
+ * unless that is NULL. After a failure the outputs hold nothing of use. */
 VP_API vp_status vp_precoder_apply(vp_precoder *precoder, const void *symbols, size_t length,
                                    void *signal, void *perturbation, vp_error *error);
 

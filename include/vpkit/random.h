@@ -12,7 +12,8 @@ typedef enum vp_purpose {
     VP_DRAW_NOISE,
     VP_DRAW_ENERGY, /* the symbols behind a sampled energy */
     VP_DRAW_DITHER,
-    VP_DRAW_BITS
+    VP_DRAW_BITS,
+    VP_DRAW_ESTIMATE
 } vp_purpose;
 
 /* The address of a sequence of 2^32 complex numbers. This struct will not grow. */

@@ -18,7 +18,7 @@ typedef struct vp_rate {
     const double *user_rates; /* K */
     const int *qam;           /* K: each user's constellation */
     size_t served;
-    double energy;         /* E; 0 for zf, dpc and su, which have none */
+    double energy;         /* E; 0 for the references but bound */
     double energy_error;   /* its standard error */
     double mean_nodes;     /* with count_nodes: per symbol vector, if the energy took searches */
     uint64_t budget_spent; /* searches that hit max_nodes; for dpc, 1 if it did not converge */
@@ -36,6 +36,10 @@ VP_API void vp_rater_destroy(vp_rater *rater);
 /* Takes one K x N channel. Its `number` appears in messages and addresses its random draws. */
 VP_API vp_status vp_rater_set_channel(vp_rater *rater, const void *channel, uint64_t number,
                                       vp_error *error);
+
+/* Makes that channel an estimate, and this the true one. The scheme is then made for the estimate
+ * and rated on the truth. dpc, bound and su stay what perfect knowledge would give. */
+VP_API vp_status vp_rater_set_truth(vp_rater *rater, const void *channel, vp_error *error);
 
 /* The rates of that channel at one power. Work that no power changes is done once. */
 VP_API vp_status vp_rater_evaluate(vp_rater *rater, double power_db, vp_rate *rate,

@@ -1,8 +1,10 @@
-/* Scheme names: search[-d|-dopt][-lll|-hkz], or a reference. docs/theory.md defines each. */
+/* Scheme names: search[-d|-dopt][-mmse][-lll|-hkz][-e8|-trellisN], or a reference. docs/theory.md
+ * defines each. */
 #ifndef VPKIT_SCHEME_H
 #define VPKIT_SCHEME_H
 
 #include "vpkit/lattice.h"
+#include "vpkit/shaping.h"
 
 typedef enum vp_scaling {
     VP_SCALING_IDENTITY = 0,
@@ -16,7 +18,9 @@ typedef enum vp_reference {
     VP_REFERENCE_ZF,
     VP_REFERENCE_DPC,
     VP_REFERENCE_BOUND,
-    VP_REFERENCE_SU
+    VP_REFERENCE_SU,
+    VP_REFERENCE_RZF,
+    VP_REFERENCE_WMMSE
 } vp_reference;
 
 typedef struct vp_scheme {
@@ -26,12 +30,14 @@ typedef struct vp_scheme {
     vp_scaling scaling;
     vp_reduction reduction;
     vp_reference reference;
+    vp_shaping shaping;
+    bool mmse;
 } vp_scheme;
 
 #define VP_SCHEME_INIT                                                                             \
     {                                                                                              \
         sizeof(vp_scheme), "", VP_SEARCH_SD, VP_SCALING_IDENTITY, VP_REDUCTION_NONE,               \
-            VP_REFERENCE_NONE                                                                      \
+            VP_REFERENCE_NONE, VP_SHAPING_NONE, false                                              \
     }
 
 /* Reads a name in any letter case, also as the paper spells it ("K-Best-D-LLL"). */

@@ -26,6 +26,12 @@ typedef struct vp_channel_model {
 VP_API vp_status vp_draw_channels(const vp_channel_model *model, uint64_t first, size_t count,
                                   double *channels, vp_error *error);
 
+/* Adds an estimation error to channel number `trial` (K x N, complex double), in place. It is
+ * Gaussian, and `error_db` is its power over the mean power of each user's own entries. */
+VP_API vp_status vp_add_estimation_error(double error_db, uint64_t seed, uint64_t trial,
+                                         size_t users, size_t antennas, double *channel,
+                                         vp_error *error);
+
 /* A running mean, which starts as zeros. This struct will not grow. */
 typedef struct vp_mean {
     uint64_t count;
@@ -73,8 +79,9 @@ typedef struct vp_simulation {
     size_t scheme_count;
     const double *powers_db;
     size_t power_count;
-    double rician_db;   /* default minus infinity */
-    double pathloss_db; /* also applies to a channel that the caller gives */
+    double rician_db;    /* default minus infinity */
+    double pathloss_db;  /* also applies to a channel that the caller gives */
+    double csi_error_db; /* the schemes see the channel with this error; default minus infinity */
     vp_measure measure;
     int baseline;  /* the index of the scheme that gaps are taken from; default -1, none */
     size_t length; /* symbols that each user is sent in a trial; default 396 */
@@ -111,9 +118,11 @@ VP_API size_t vp_simulator_index(const vp_simulator *simulator, size_t scheme, s
                                  vp_field field);
 
 /* Runs one trial on the model's channel, or on `channel` (K x N, complex double) unless that is
- * NULL. Powers that `means` shows to be finished are skipped; it may be NULL. */
+ * NULL. The schemes see `estimate` unless that is NULL. Powers that `means` shows to be finished
+ * are skipped; it may be NULL too. */
 VP_API vp_status vp_simulator_run(vp_simulator *simulator, uint64_t trial, const double *channel,
-                                  const vp_mean *means, double *values, vp_error *error);
+                                  const double *estimate, const vp_mean *means, double *values,
+                                  vp_error *error);
 
 /* Adds a trial's values to the means of the powers that are not finished. True once all are. */
 VP_API bool vp_simulator_add(const vp_simulator *simulator, const double *values, vp_mean *means);

@@ -12,6 +12,7 @@
 #include "vpkit/random.h"
 #include "vpkit/rate.h"
 #include "vpkit/scheme.h"
+#include "vpkit/shaping.h"
 #include "vpkit/simulate.h"
 #include "vpkit/status.h"
 

@@ -7,7 +7,7 @@ from .ldpc import Decoded, Ldpc
 from .modem import modulo, qam_decide, qam_demap, qam_map
 from .precoder import Precoder
 from .rate import Rates, rates, sum_rate
-from .simulation import draw_channels, simulate
+from .simulation import draw_channels, estimate_channels, simulate
 
 __version__: str = _lib.vp_version().decode()
 
@@ -20,6 +20,7 @@ __all__ = [
     "Rates",
     "closest",
     "draw_channels",
+    "estimate_channels",
     "hkz",
     "inspect",
     "lll",

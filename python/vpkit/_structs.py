@@ -29,7 +29,10 @@ class Mean(ctypes.Structure):
 
 class Scheme(Sized):
     _fields_ = _fields(
-        ("size", c_size_t), ("name", c_char * 40), ("search scaling reduction reference", c_int)
+        ("size", c_size_t),
+        ("name", c_char * 40),
+        ("search scaling reduction reference shaping", c_int),
+        ("mmse", c_bool),
     )
 
 
@@ -48,6 +51,7 @@ class Options(Sized):
         ("lower upper", POINTER(c_int)),
         ("delta", c_double),
         ("max_nodes max_subsets samples seed", c_uint64),
+        ("length", c_size_t),
         ("stop", POINTER(c_int)),
     )
 
@@ -56,7 +60,7 @@ class Link(Sized):
     _fields_ = _fields(
         ("size served", c_size_t),
         ("order qam", POINTER(c_int)),
-        ("gain d", POINTER(c_double)),
+        ("gain sigma d", POINTER(c_double)),
         ("energy energy_error", c_double),
         ("nodes budget_spent", c_uint64),
         ("fell_back", c_bool),
@@ -134,7 +138,7 @@ class Simulation(Sized):
         ("scheme_count", c_size_t),
         ("powers_db", POINTER(c_double)),
         ("power_count", c_size_t),
-        ("rician_db pathloss_db", c_double),
+        ("rician_db pathloss_db csi_error_db", c_double),
         ("measure baseline", c_int),
         ("length", c_size_t),
         ("target_interval", c_double),

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Array, address, bits_of, numbers, packed
 from ._library import call, lib
+from ._options import parse_scheme
 
 
 def modulo(values: ArrayLike) -> Array:
@@ -19,27 +20,34 @@ def modulo(values: ArrayLike) -> Array:
     return result
 
 
-def _bits_per_symbol(qam: int) -> int:
-    if width := lib.vp_qam_bits(min(operator.index(qam), 2048)):
+def _bits_per_symbol(qam: int, shaping: int = 0) -> int:
+    if width := lib.vp_shaping_bits(shaping, max(0, min(operator.index(qam), 2048))):
         return int(width)
     raise ValueError(f"there is no {qam}-QAM: the sizes are 4, 16, 64, 256 and 1024")
 
 
-def qam_map(bits: ArrayLike, qam: int) -> Array:
+def qam_map(bits: ArrayLike, qam: int, scheme: str = "thp-d", length: int = 1024) -> Array:
     """From bits (..., T log2(qam)) to symbols (..., T).
+
+    A `scheme` that shapes over time takes one bit less for each symbol, and needs the `length` of
+    its precoder.
 
     >>> qam_map([0, 1], 4)
     array([0.25-0.25j])
     """
-    data, width = bits_of(bits), _bits_per_symbol(qam)
-    length, spare = divmod(data.shape[-1], width)
+    shaping = parse_scheme(scheme).shaping
+    data, width = bits_of(bits), _bits_per_symbol(qam, shaping)
+    count, spare = divmod(data.shape[-1], width)
     if spare:
-        fitting = f"{length * width} or {(length + 1) * width}"
+        fitting = f"{count * width} or {(count + 1) * width}"
         raise ValueError(
             f"{data.shape[-1]} bits do not fill symbols of {width} bits; {fitting} would"
         )
-    symbols = np.empty((*data.shape[:-1], length), complex)
-    call(lib.vp_qam_map, qam, address(data), symbols.size, address(symbols))
+    symbols = np.empty((*data.shape[:-1], count), complex)
+    # Plain QAM has no memory, so all rows can go as one.
+    for row in np.ndindex(data.shape[:-1] if shaping else ()):
+        out = symbols[row]
+        call(lib.vp_shaping_map, shaping, qam, length, address(data[row]), out.size, address(out))
     return symbols
 
 
@@ -51,28 +59,20 @@ def qam_decide(received: ArrayLike, qam: int) -> Array:
     return bits
 
 
-def deviations(sigma: ArrayLike, rows: tuple[int, ...]) -> Array:
-    """A pair for each row, from a number or from an array whose last axis is Re and Im."""
-    return packed(np.broadcast_to(numbers(sigma, "sigma"), (*rows, 2)), float)
-
-
-def qam_demap(received: ArrayLike, qam: int, sigma: ArrayLike) -> Array:
+def qam_demap(
+    received: ArrayLike, qam: int, sigma: ArrayLike, scheme: str = "thp-d", length: int = 1024
+) -> Array:
     """LLRs log(p(0) / p(1)) as float32, for `received` (..., T) with wrapped Gaussian noise.
 
-    `sigma` is the deviation of each real stream: a number, or (..., 2) for Re and Im. After
-    `Precoder.receive` with noise of power 1, it is `precoder.gain / sqrt(2)`.
+    `sigma` is the deviation of each real stream: a number, or (..., 2) for Re and Im, such as
+    `Precoder.sigma`. `scheme` and `length` are those that `qam_map` was given.
     """
+    shaping = parse_scheme(scheme).shaping
     values = packed(numbers(received, "the received symbols", "T"), complex)
-    rows, length = values.shape[:-1], values.shape[-1]
-    pairs = deviations(sigma, rows)
-    llrs = np.empty((*rows, length * _bits_per_symbol(qam)), np.float32)
+    rows, count = values.shape[:-1], values.shape[-1]
+    pairs = packed(np.broadcast_to(numbers(sigma, "sigma"), (*rows, 2)), float)
+    llrs = np.empty((*rows, count * _bits_per_symbol(qam, shaping)), np.float32)
     for row in np.ndindex(rows):
-        call(
-            lib.vp_qam_demap,
-            qam,
-            address(values[row]),
-            length,
-            address(pairs[row]),
-            address(llrs[row]),
-        )
+        arrays = address(values[row]), count, address(pairs[row]), address(llrs[row])
+        call(lib.vp_shaping_demap, shaping, qam, length, *arrays)
     return llrs

@@ -21,6 +21,7 @@ _MARKERS = (("o", 4), ("s", 8), ("D", 10), ("^", 7), ("v", 7))
 _LABELS = {
     "power_db": "transmit power (dB)",
     "pathloss_db": "gain of user 0 (dB)",
+    "csi_error_db": "power of the estimation error (dB)",
     "sum_rate": "sum rate (bit/channel use)",
     "gap": "loss against the baseline (bit/channel use)",
     "ber": "bit error rate",

@@ -90,7 +90,10 @@ class Precoder:
         return self._map(symbols, "the symbols", self.users, self._integers)
 
     def receive(self, received: ArrayLike) -> Array:
-        """The receivers' side: Mod(gain * y) part by part, less any dither, for y (..., K, T)."""
+        """The receivers' side: Mod(gain * y) part by part, less any dither, for y (..., K, T).
+
+        With shaping over time, each part is its symbol or that plus 1/2; `qam_demap` sorts that out.
+        """
         return self._map(received, "the received signal", self.users, self._symbols)
 
     def dither(self, length: int) -> Array:
@@ -104,6 +107,11 @@ class Precoder:
     def gain(self) -> Array:
         """(..., K, 2): each receiver's factors for Re and Im; 0 for a user who is not served."""
         return self._copy_of("gain", self.users, 2)
+
+    @property
+    def sigma(self) -> Array:
+        """(..., K, 2): the deviation of noise and interference in what `receive` returns."""
+        return self._copy_of("sigma", self.users, 2)
 
     @property
     def d(self) -> Array:

@@ -14,6 +14,7 @@ from ._arrays import Array, address, numbers, packed
 from ._library import Handle, call, interruptible, lib
 from ._options import scheme_options, warn_of
 from ._structs import Rate
+from .simulation import estimate_channels
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,20 @@ def _evaluate(
     matrices = numbers(channel, "the channel", "K N")
     users, antennas = matrices.shape[-2:]
     stop = ctypes.c_int()
+    estimate, error_db = options.pop("estimate", None), options.pop("csi_error_db", None)
     settings = scheme_options(scheme, users, antennas, options, stop)
     rater = Handle("rater", settings)
-    matrices = packed(matrices, np.complex64 if settings.precision else np.complex128)
+    seen = matrices
+    if estimate is not None:
+        matrices, seen = np.broadcast_arrays(matrices, numbers(estimate, "the estimate", "K N"))
+        if matrices.shape[-2:] != (users, antennas) or np.shape(estimate)[-2:] != (users, antennas):
+            raise ValueError(f"the estimate must be (..., {users}, {antennas}) like the channel")
+    if error_db is not None:
+        seen = estimate_channels(seen, error_db, settings.seed)
+    estimated = seen is not matrices
+    dtype = np.complex64 if settings.precision else np.complex128
+    matrices = packed(matrices, dtype)
+    seen = packed(seen, dtype) if estimated else matrices
     batch = matrices.shape[:-2]
     which, powers = np.broadcast_arrays(
         np.arange(math.prod(batch)).reshape(batch), packed(numbers(power_db, "power_db"), float)
@@ -59,14 +71,18 @@ def _evaluate(
     }
 
     def fill() -> None:
-        rate, loaded, start = Rate(), -1, address(matrices)
+        rate, loaded = Rate(), -1
         size = users * antennas * matrices.itemsize
         # Channel by channel, since work that no power changes is done once.
         for place in np.argsort(which, axis=None, kind="stable"):
             if stop.value:
                 return
             if loaded != (number := int(which.flat[place])):
-                call(lib.vp_rater_set_channel, rater, start + number * size, loaded := number)
+                call(
+                    lib.vp_rater_set_channel, rater, address(seen) + number * size, loaded := number
+                )
+                if estimated:
+                    call(lib.vp_rater_set_truth, rater, address(matrices) + number * size)
             call(lib.vp_rater_evaluate, rater, powers.flat[place], ctypes.byref(rate))
             for name, column in columns.items():
                 column[place] = (
@@ -85,7 +101,8 @@ def rates(
     """Everything about a scheme's rates on channels (..., K, N).
 
     `power_db` broadcasts with the batch axes. `metric` is "mi" or "hsnr", and the other options are
-    those of `Precoder`. The references "zf", "dpc", "bound" and "su" are schemes here too.
+    those of `Precoder`. References such as "zf" and "dpc" are schemes here too. With `estimate` or
+    `csi_error_db`, the scheme is made for an estimate and rated on the channel.
     """
     return _evaluate(channel, scheme, power_db, options)
 

@@ -28,7 +28,7 @@ from ._options import (
 from ._structs import ChannelModel, Mean, Options, Simulation
 
 _LINK_KEYS = ("length", "code_rate", "base_graph", "iterations", "mcs_table", "margin_db")
-_MODEL_KEYS = ("pathloss_db", "rician_db")
+_MODEL_KEYS = ("pathloss_db", "rician_db", "csi_error_db")
 _SWEEPS = (
     *("users", "antennas", *_MODEL_KEYS, "survivors", "children", "depth", "width", "delta"),
     *("max_nodes", "samples", *_LINK_KEYS, "seed", "trials"),
@@ -54,6 +54,18 @@ def draw_channels(
     channels = np.empty((count, model.users, model.antennas), complex)
     call(lib.vp_draw_channels, ctypes.byref(model), 0, count, address(channels))
     return channels
+
+
+def estimate_channels(channel: ArrayLike, csi_error_db: float, seed: int = 1) -> Array:
+    """Channels (..., K, N) plus the Gaussian estimation error that `simulate` would draw.
+
+    `csi_error_db` is the error's power over the mean power of each user's own entries.
+    """
+    estimate = np.array(numbers(channel, "the channel", "K N"), complex, order="C")
+    for trial, place in enumerate(np.ndindex(estimate.shape[:-2])):
+        matrix = estimate[place]
+        call(lib.vp_add_estimation_error, csi_error_db, seed, trial, *matrix.shape, address(matrix))
+    return estimate
 
 
 def _variant(text: str) -> tuple[str, str, dict[str, Any]]:
@@ -111,14 +123,14 @@ class _Point:
         self.simulator = Handle("simulator", simulation)
         self.means = (Mean * lib.vp_simulator_values(self.simulator))()
 
-    def run(self, channels: Array | None, threads: int) -> None:
+    def run(self, channels: list[Array], threads: int) -> None:
         simulators = [Handle("simulator", self.simulation) for _ in range(threads)]
 
         def job(simulator: Handle, trials: range) -> Array:
             values = np.empty((len(trials), len(self.means)))
             for trial, row in zip(trials, values):
-                channel = None if channels is None else address(channels[trial % len(channels)])
-                call(lib.vp_simulator_run, simulator, trial, channel, self.means, address(row))
+                given = [address(stack[trial % len(stack)]) for stack in channels] + [None, None]
+                call(lib.vp_simulator_run, simulator, trial, *given[:2], self.means, address(row))
             return values
 
         share = min(_TRIALS_PER_JOB, math.ceil(self.trials / threads))
@@ -160,16 +172,16 @@ class _Point:
             yield row
 
 
-def _settle(options: dict[str, Any], channels: Array | None, labels: list[str]) -> dict[str, Any]:
+def _settle(options: dict[str, Any], channels: list[Array], labels: list[str]) -> dict[str, Any]:
     """The options with the defaults of the command line."""
     check_keys(options, SCHEME_KEYS | {*_SWEEPS, "baseline", "target_ci", "target_errors"})
     settings = {"users": 4, "trials": 1000, "samples": 200, "metric": "mi"}
-    if channels is not None:
+    if channels:
         if options.keys() & {"users", "antennas", "rician_db"}:
             raise TypeError(
                 "users, antennas and rician_db describe the model, which channel replaces"
             )
-        settings.update(zip(("trials", "users", "antennas"), channels.shape))
+        settings.update(zip(("trials", "users", "antennas"), channels[0].shape))
     chosen: dict[str, Any] = {**settings, "baseline": "dpc" if "dpc" in labels else None, **options}
     if chosen["metric"] not in _MEASURES:
         raise ValueError(
@@ -187,6 +199,7 @@ def simulate(
     scheme: str | Sequence[str] = "thp-d",
     power_db: ArrayLike = 30,
     channel: ArrayLike | None = None,
+    estimate: ArrayLike | None = None,
     threads: int | None = None,
     **options: Any,
 ) -> dict[str, Array]:
@@ -203,12 +216,12 @@ def simulate(
         _variant(text.strip())
         for text in (scheme.split(",") if isinstance(scheme, str) else scheme)
     ]
-    channels = None
-    if channel is not None:
-        matrices = packed(numbers(channel, "the channel", "K N"), complex)
-        channels = matrices.reshape(math.prod(matrices.shape[:-2]), *matrices.shape[-2:])
-        if not channels.size:
-            raise ValueError("the channel is empty")
+    stacks = [numbers(h, "the channel", "K N") for h in (channel, estimate) if h is not None]
+    if estimate is not None and (channel is None or stacks[0].shape != stacks[1].shape):
+        raise ValueError("an estimate needs a channel of the same shape")
+    if any(stack.size == 0 for stack in stacks):
+        raise ValueError("the channel is empty")
+    channels = [packed(stack, complex).reshape(-1, *stack.shape[-2:]) for stack in stacks]
     given = {key: value for key, value in options.items() if value is not None}
     settings = _settle(given, channels, [label for label, _, _ in variants])
     settings["power_db"] = np.ravel(power_db)

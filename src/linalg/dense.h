@@ -2,6 +2,7 @@
 #ifndef VP_LINALG_DENSE_H
 #define VP_LINALG_DENSE_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -14,6 +15,13 @@ static inline double vp_dot(size_t count, const double *a, const double *b) {
         odd += a[i + 1] * b[i + 1];
     }
     return i < count ? even + odd + a[i] * b[i] : even + odd;
+}
+
+static inline double vp_largest(size_t count, const double *values) {
+    double largest = 0;
+    for (size_t i = 0; i < count; i++)
+        largest = fabs(values[i]) > largest ? fabs(values[i]) : largest;
+    return largest;
 }
 
 /* sum += factor * term */

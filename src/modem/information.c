@@ -1,5 +1,5 @@
 /* The mutual information of one real stream through the modulo channel. */
-#include "vpkit/modem.h"
+#include "modem/stream_error.h"
 
 #include "base/numbers.h"
 
@@ -10,17 +10,17 @@
 /* Up to here three images of the bell give the density; from here on, its Fourier series. */
 #define IMAGES_BELOW 0.12
 
-enum { MAX_HARMONICS = 12 };
+enum { MAX_HARMONICS = 12, ERROR_HARMONICS = 32 };
 
-/* The wrapped normal density at x in [0, 0.5], less 1. */
-static double excess_from_images(double sigma, double x) {
+/* The wrapped normal density at x in [0, 0.5]. */
+static double density_from_images(double sigma, double x) {
     const double rate = -0.5 / vp_square(sigma);
     const double sum =
         exp(rate * x * x) + exp(rate * vp_square(1 - x)) + exp(rate * vp_square(1 + x));
-    return sum / (sigma * sqrt(2 * VP_PI)) - 1;
+    return sum / (sigma * sqrt(2 * VP_PI));
 }
 
-/* The same as 2 sum_k q^(k^2) cos(2 pi k x), with q = exp(-2 pi^2 sigma^2). */
+/* The same less 1, as 2 sum_k q^(k^2) cos(2 pi k x), with q = exp(-2 pi^2 sigma^2). */
 static double excess_from_harmonics(double q, double x) {
     const double first = cos(2 * VP_PI * x);
     double cosine = first, previous = 1, amplitude = q, ratio = q, sum = 0;
@@ -43,24 +43,30 @@ static double divergence(double excess) {
     return excess > -1 ? (1 + excess) * log1p(excess) - excess : 1;
 }
 
+static double excess_at(double sigma, double q, double x) {
+    return sigma < IMAGES_BELOW ? density_from_images(sigma, x) - 1 : excess_from_harmonics(q, x);
+}
+
+/* The integrands are periodic, so the midpoint rule on M points errs by about exp(-2 pi^2 sigma^2
+ * M^2) within the bell and exp(-2 pi^2 sigma^2 M - 1 / (8 sigma^2)) where its tails meet. This M
+ * puts both near 1e-15; symmetry halves it. */
+static int points_for(double sigma) {
+    const double variance = vp_square(sigma),
+                 for_tails = (35 - 1 / (8 * variance)) / (4 * VP_PI * VP_PI * variance);
+    return 3 + (int)fmax(0.7 / sigma, for_tails);
+}
+
 /* -h(Mod(noise)) in bits. */
 static double uniform_information(double sigma) {
     if (sigma < UNWRAPPED_BELOW)
         return -log2(sigma * sqrt(2 * VP_PI * VP_E));
-    const double variance = vp_square(sigma), q = exp(-2 * VP_PI * VP_PI * variance);
+    const double q = exp(-2 * vp_square(VP_PI * sigma));
     if (!(sigma < ALMOST_FLAT_ABOVE))
         return q * q / VP_LN2;
-    /* The integrand is periodic, so the midpoint rule on M points errs by about exp(-2 pi^2 sigma^2
-     * M^2) within the bell and exp(-2 pi^2 sigma^2 M - 1 / (8 sigma^2)) where its tails meet. This
-     * M puts both near 1e-15; symmetry halves it. */
-    const double for_tails = (35 - 1 / (8 * variance)) / (4 * VP_PI * VP_PI * variance);
-    const int points = 3 + (int)fmax(0.7 / sigma, for_tails);
+    const int points = points_for(sigma);
     double sum = 0;
-    for (int i = 0; i < points; i++) {
-        const double x = (i + 0.5) / (2 * points);
-        sum += divergence(sigma < IMAGES_BELOW ? excess_from_images(sigma, x)
-                                               : excess_from_harmonics(q, x));
-    }
+    for (int i = 0; i < points; i++)
+        sum += divergence(excess_at(sigma, q, (i + 0.5) / (2 * points)));
     return sum / (points * VP_LN2);
 }
 
@@ -72,4 +78,71 @@ double vp_stream_information(double sigma, int levels) {
     /* With PAM the received density has period 1 / levels, and within one period it is the wrapped
      * normal of deviation levels * sigma. */
     return uniform_information(sigma) - uniform_information(levels * sigma);
+}
+
+double vp_error_deviation(const vp_stream_error *error) {
+    double power = 0;
+    for (size_t i = 0; i < error->count; i++)
+        power += vp_square(error->interference[i]) / (error->by_source ? 12 : (double)error->count);
+    return power > 0 ? hypot(error->noise, sqrt(power)) : error->noise;
+}
+
+/* E cos(2 pi m scale error) for m = 1, 2, ...; returns how many of those matter. A uniform term of
+ * width c contributes the factor sin(pi m c) / (pi m c). */
+static int find_harmonics(const vp_stream_error *error, double scale,
+                          double harmonics[ERROR_HARMONICS]) {
+    const int count = (int)fmin(ERROR_HARMONICS, 1 + 1.1 / (scale * error->noise));
+    for (int m = 0; m < count; m++)
+        harmonics[m] = error->by_source;
+    for (size_t i = 0; i < error->count; i++) {
+        const double angle = (error->by_source ? 1 : 2) * VP_PI * scale * error->interference[i],
+                     twice = 2 * cos(angle);
+        /* Both sin(m x) / x and cos(m x) follow this recurrence. */
+        double previous = !error->by_source, value = !error->by_source ? twice / 2
+                                                     : angle != 0      ? sin(angle) / angle
+                                                                       : 1;
+        for (int m = 0; m < count; m++) {
+            harmonics[m] = error->by_source ? harmonics[m] * value / (m + 1)
+                                            : harmonics[m] + value / (double)error->count;
+            const double next = twice * value - previous;
+            previous = value;
+            value = next;
+        }
+    }
+    for (int m = 0; m < count; m++)
+        harmonics[m] *= exp(-2 * vp_square(VP_PI * (m + 1) * scale * error->noise));
+    return count;
+}
+
+/* E log2 p(scale * error), where p is the wrapped normal density of the same variance. */
+static double mean_log_density(const vp_stream_error *error, double scale) {
+    const double sigma = scale * vp_error_deviation(error), q = exp(-2 * vp_square(VP_PI * sigma));
+    if (sigma < UNWRAPPED_BELOW || !(sigma < ALMOST_FLAT_ABOVE))
+        return uniform_information(sigma);
+    double harmonics[ERROR_HARMONICS], sum = 0;
+    const int count = find_harmonics(error, scale, harmonics),
+              points = points_for(sigma) + count / 2;
+    for (int i = 0; i < points; i++) {
+        const double x = (i + 0.5) / (2 * points), twice = 2 * cos(2 * VP_PI * x);
+        double density = 1, previous = 1, cosine = twice / 2;
+        for (int m = 0; m < count; m++) {
+            density += 2 * harmonics[m] * cosine;
+            const double next = twice * cosine - previous;
+            previous = cosine;
+            cosine = next;
+        }
+        sum += density * (sigma < IMAGES_BELOW ? log(density_from_images(sigma, x))
+                                               : log1p(excess_from_harmonics(q, x)));
+    }
+    return sum / (points * VP_LN2);
+}
+
+/* h(s | y) is at most the cross-entropy of any guess at p(s | y), whether or not the error is
+ * independent of the symbol. */
+double vp_error_information(const vp_stream_error *error, int levels) {
+    if (error->count == 0 || (levels > 0 && levels * vp_error_deviation(error) < UNWRAPPED_BELOW))
+        return vp_stream_information(vp_error_deviation(error), levels);
+    const double bound =
+        mean_log_density(error, 1) - (levels > 0 ? mean_log_density(error, levels) : 0);
+    return fmax(0, levels > 0 ? fmin(bound, log2(levels)) : bound);
 }

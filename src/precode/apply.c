@@ -18,7 +18,7 @@ static vp_status check_symbols(const vp_precoder *precoder, const block *at, vp_
         if (!(part >= -0.5 && part < 0.5))
             return VP_FAIL(error, VP_ERROR_DATA,
                            "channel %" PRIu64 ", user %zu, symbol %zu: the %s part is %.9g, "
-                                              "outside the modulo interval [-0.5, 0.5)",
+                           "outside the modulo interval [-0.5, 0.5)",
                            precoder->first + at->channel, i / 2 / at->length, i / 2 % at->length,
                            i % 2 ? "imaginary" : "real", part);
     }
@@ -31,14 +31,15 @@ static size_t offset_of(const vp_precoder *precoder, const block *at, size_t row
 }
 
 /* False if a symbol is outside the interval. */
-static bool read_group(vp_precoder *precoder, const vp_plan *plan, const block *at, size_t time) {
+static bool read_group(vp_precoder *precoder, const vp_plan *plan, const block *at, size_t time,
+                       const vp_group *group) {
     const vp_options *options = vp_precoder_options(precoder);
     const vp_planner *planner = &precoder->designer.planner;
-    const size_t count = planner->group.count;
+    const size_t count = group->count;
     for (size_t i = 0; i < plan->served; i++) {
         const vp_column_pair columns = vp_columns_of(plan, options->layout, i);
         const size_t user = plan->stream[columns.re] / 2;
-        double *re = planner->group.targets[columns.re], *im = planner->group.targets[columns.im];
+        double *re = group->targets[columns.re], *im = group->targets[columns.im];
         if (!planner->lanes.kernels->split(
                 options->precision == VP_PRECISION_SINGLE,
                 (const char *)at->symbols + offset_of(precoder, at, user, time), count, re, im))
@@ -53,12 +54,13 @@ static bool read_group(vp_precoder *precoder, const vp_plan *plan, const block *
     return true;
 }
 
-static void write_group(vp_precoder *precoder, const vp_plan *plan, const block *at, size_t time) {
+static void write_group(vp_precoder *precoder, const vp_plan *plan, const block *at, size_t time,
+                        const vp_group *group) {
     const vp_options *options = vp_precoder_options(precoder);
     vp_planner *planner = &precoder->designer.planner;
-    const vp_group *group = &planner->group;
+
     const bool single = options->precision == VP_PRECISION_SINGLE;
-    vp_plan_signal(planner, plan, precoder->sqrt_power / sqrt(plan->energy));
+    vp_plan_signal(planner, plan, group, precoder->sqrt_power / sqrt(plan->energy));
     for (size_t n = 0; n < options->antennas; n++)
         planner->lanes.kernels->join(single, planner->signal[2 * n], planner->signal[2 * n + 1],
                                      group->count,
@@ -76,14 +78,20 @@ static vp_status apply_plan(vp_precoder *precoder, const block *at, vp_error *er
     const vp_plan *plan = &precoder->plans[at->channel];
     vp_link *link = &precoder->links[at->channel];
     link->nodes = 0;
-    for (size_t time = 0; time < at->length; time += VP_GROUP) {
-        planner->group.count = vp_min_size(VP_GROUP, at->length - time);
-        if (!read_group(precoder, plan, at, time))
-            return check_symbols(precoder, at, error);
+    for (size_t start = 0; start < at->length; start += planner->block_length) {
+        const vp_group *const end =
+            vp_start_block(planner, vp_min_size(planner->block_length, at->length - start));
+        size_t time = start;
+        for (const vp_group *group = planner->block; group < end; time += group++->count)
+            if (!read_group(precoder, plan, at, time, group))
+                return check_symbols(precoder, at, error);
         vp_plan_perturb(planner, plan, false);
-        link->nodes += planner->setup.options.count_nodes ? planner->group.nodes : 0;
-        link->budget_spent += planner->group.budget_spent;
-        write_group(precoder, plan, at, time);
+        time = start;
+        for (const vp_group *group = planner->block; group < end; time += group++->count) {
+            link->nodes += planner->setup.options.count_nodes ? group->nodes : 0;
+            link->budget_spent += group->budget_spent;
+            write_group(precoder, plan, at, time, group);
+        }
         VP_TRY(vp_check_stop(&planner->setup.search, error));
     }
     return plan->served < planner->setup.options.users ? check_symbols(precoder, at, error) : VP_OK;
@@ -113,6 +121,9 @@ vp_status vp_precoder_apply(vp_precoder *precoder, const void *symbols, size_t l
     VP_REQUIRE(symbols, error);
     VP_REQUIRE(signal, error);
     const vp_options *options = vp_precoder_options(precoder);
+    const vp_shaping shaping = precoder->designer.planner.setup.scheme.shaping;
+    if (shaping)
+        VP_TRY(vp_check_blocks(shaping, options->length, length, error));
     const size_t row = length * vp_complex_size(options->precision);
     const size_t in = options->users * row, out = options->antennas * row;
     for (size_t i = 0; i < precoder->count; i++) {

@@ -9,8 +9,18 @@ static vp_link *start_link(vp_precoder *precoder, size_t index) {
                                        .order = precoder->order + first,
                                        .qam = precoder->qam + first,
                                        .gain = precoder->gain + 2 * first,
+                                       .sigma = precoder->sigma + 2 * first,
                                        .d = precoder->d + 2 * first};
     return &precoder->links[index];
+}
+
+static void describe_errors(vp_precoder *precoder, size_t index, const vp_plan *plan) {
+    const size_t streams = 2 * vp_precoder_options(precoder)->users;
+    double *sigma = memset(precoder->sigma + index * streams, 0, streams * sizeof *sigma);
+    for (size_t c = 0; c < 2 * plan->served; c++) {
+        const vp_stream_error error = vp_error_of(&precoder->designer, plan, c);
+        sigma[plan->stream[c]] = vp_error_deviation(&error);
+    }
 }
 
 static void describe_plan(vp_precoder *precoder, size_t index, const vp_plan *plan) {
@@ -26,6 +36,7 @@ static void describe_plan(vp_precoder *precoder, size_t index, const vp_plan *pl
         gain[plan->stream[c]] = vp_plan_gain(plan, c, precoder->designer.amplitude);
         d[plan->stream[c]] = plan->d[c] * vp_scaling_unit(planner);
     }
+    describe_errors(precoder, index, plan);
     vp_link *link = start_link(precoder, index);
     link->served = plan->served;
     link->energy = plan->energy * vp_energy_unit(planner);
@@ -80,6 +91,7 @@ vp_status vp_precoder_hold(vp_precoder *precoder, const void *channel, uint64_t 
                            vp_error *error) {
     precoder->first = number;
     precoder->count = 1;
+    precoder->designer.has_truth = false;
     return vp_planner_load(&precoder->designer.planner, channel, number, error);
 }
 
@@ -87,6 +99,12 @@ vp_status vp_precoder_revise(vp_precoder *precoder, const int *users, size_t cou
                              vp_error *error) {
     precoder->sqrt_power = precoder->next_sqrt_power;
     return plan_channel(precoder, 0, users, count, error);
+}
+
+void vp_precoder_assess(vp_precoder *precoder) {
+    vp_expose(&precoder->designer, precoder->plans);
+    describe_errors(precoder, 0, precoder->plans);
+    vp_rate_plan(&precoder->designer, precoder->plans, VP_METRIC_MI);
 }
 
 static void describe_lane(vp_precoder *precoder, const vp_thp_batch *batch, size_t lane,
@@ -100,6 +118,7 @@ static void describe_lane(vp_precoder *precoder, const vp_thp_batch *batch, size
         const double d = (double)batch->d[place * VP_MAX_LANES + lane] * batch->scale[lane];
         precoder->d[stream] = precoder->d[stream + 1] = d;
         precoder->gain[stream] = precoder->gain[stream + 1] = 1 / (batch->rho * d);
+        precoder->sigma[stream] = precoder->sigma[stream + 1] = precoder->gain[stream] * sqrt(0.5);
     }
 }
 

@@ -6,7 +6,8 @@
 static bool is_complex_thp_in_float32(const vp_setup *setup) {
     return setup->options.precision == VP_PRECISION_SINGLE &&
            setup->options.layout == VP_LAYOUT_INTERLEAVED && !setup->options.dither &&
-           setup->scheme.search == VP_SEARCH_NP && setup->scheme.reduction == VP_REDUCTION_NONE;
+           !setup->scheme.shaping && setup->scheme.search == VP_SEARCH_NP &&
+           setup->scheme.reduction == VP_REDUCTION_NONE;
 }
 
 /* Whether every user is served with d = l_ii and E = K / 6, as the batched factorisation assumes.
@@ -16,8 +17,8 @@ static bool is_plain_thp_d(const vp_setup *setup) {
     for (size_t k = 0; k < options->users; k++)
         if (setup->qam[k] != VP_QAM_UNIFORM)
             return false;
-    return setup->scheme.scaling == VP_SCALING_HIGH_SNR && !setup->weighted && !setup->adaptive &&
-           options->users <= options->antennas &&
+    return setup->scheme.scaling == VP_SCALING_HIGH_SNR && !setup->scheme.mmse &&
+           !setup->weighted && !setup->adaptive && options->users <= options->antennas &&
            (options->select == VP_SELECT_AUTO || options->select == VP_SELECT_NONE);
 }
 
@@ -41,6 +42,7 @@ static void reserve(vp_precoder *precoder, vp_pool *pool) {
     precoder->order = vp_pool_take(pool, channels, users * sizeof(int));
     precoder->qam = vp_pool_take(pool, channels, users * sizeof(int));
     precoder->gain = vp_pool_take(pool, channels, 2 * users * sizeof(double));
+    precoder->sigma = vp_pool_take(pool, channels, 2 * users * sizeof(double));
     precoder->d = vp_pool_take(pool, channels, 2 * users * sizeof(double));
     if (is_complex_thp_in_float32(setup))
         reserve_tuned_path(precoder, pool);

@@ -16,10 +16,10 @@ struct vp_precoder {
         next_first; /* the number of this batch's first channel, and of the next one's */
     double sqrt_power, next_sqrt_power;
 
-    /* By channel. Each link points into the four arrays after it. */
+    /* By channel. Each link points into the arrays after it. */
     vp_link *links;
     int *order, *qam;
-    double *gain, *d;
+    double *gain, *sigma, *d;
 
     /* The general path keeps a plan for each channel. The tuned path, which has `kernels`, keeps a
      * filter for each, and one plan for the channels that it leaves to the double code. */
@@ -57,5 +57,8 @@ vp_status vp_precoder_hold(vp_precoder *precoder, const void *channel, uint64_t 
                            vp_error *error);
 vp_status vp_precoder_revise(vp_precoder *precoder, const int *users, size_t count,
                              vp_error *error);
+
+/* After that: sets the link's sigma and the designer's user_rates to those on the true channel. */
+void vp_precoder_assess(vp_precoder *precoder);
 
 #endif

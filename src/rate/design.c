@@ -5,11 +5,18 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* At -120 dB the filter is the matched one; any more would drown the channel in rounding error. */
+#define MAX_REGULARISATION 1e6
+
 void vp_designer_reserve(vp_designer *designer, vp_pool *pool) {
     const vp_setup *setup = &designer->planner.setup;
     const size_t users = setup->options.users, n = 2 * setup->max_served;
     vp_planner_reserve(&designer->planner, pool);
     designer->user_rates = VP_TAKE(pool, users, double);
+    vp_interference_reserve(&designer->interference, setup, pool);
+    designer->truth = VP_TAKE(pool, users * 2 * setup->options.antennas, double);
+    designer->beams = VP_TAKE(pool, n * setup->options.antennas, double);
+    designer->shares = VP_TAKE(pool, users, double);
     designer->memory = VP_TAKE(pool, VP_REMEMBERED_ENERGIES, vp_remembered_energy);
 
     designer->levels = VP_TAKE(pool, n, int);
@@ -19,6 +26,15 @@ void vp_designer_reserve(vp_designer *designer, vp_pool *pool) {
     designer->best = VP_TAKE(pool, users, int);
     designer->remainders = VP_TAKE(pool, users * 2 * setup->options.antennas, double);
     designer->remainder_norms = VP_TAKE(pool, users, double);
+}
+
+vp_status vp_load_truth(vp_designer *designer, const void *channel, vp_error *error) {
+    const vp_planner *planner = &designer->planner;
+    if (planner->setup.options.metric == VP_METRIC_HSNR)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, VP_ESTIMATE_NEEDS_MI);
+    VP_TRY(vp_widen_channel(planner, channel, 1 / planner->scale, designer->truth, error));
+    designer->has_truth = true;
+    return VP_OK;
 }
 
 size_t vp_list_candidates(vp_designer *designer) {
@@ -33,6 +49,11 @@ size_t vp_list_candidates(vp_designer *designer) {
 vp_status vp_design_for(vp_designer *designer, vp_plan *plan, const int *users, size_t count,
                         vp_error *error) {
     vp_planner *planner = &designer->planner;
+    /* sqrt(K / P), which in the dual uplink is the MMSE filter for equal powers. */
+    planner->regularisation =
+        planner->setup.scheme.mmse
+            ? fmin(sqrt((double)count) / designer->amplitude, MAX_REGULARISATION)
+            : 0;
     if (count > planner->setup.max_served || !vp_plan_factor(planner, plan, users, count))
         return VP_ERROR_RANK;
     vp_plan_scale(planner, plan);
@@ -95,5 +116,6 @@ vp_status vp_design(vp_designer *designer, vp_plan *plan, vp_error *error) {
 bool vp_design_suits_any_power(const vp_setup *setup, const vp_plan *plan) {
     const vp_select select = setup->options.select;
     return (select == VP_SELECT_AUTO || select == VP_SELECT_NONE) && !plan->fell_back &&
-           !setup->adaptive && setup->scheme.scaling != VP_SCALING_FINITE_SNR;
+           !setup->adaptive && !setup->scheme.mmse &&
+           setup->scheme.scaling != VP_SCALING_FINITE_SNR;
 }

@@ -20,6 +20,10 @@ vp_status vp_rater_create(const vp_options *options, vp_rater **rater, vp_error 
     *rater = NULL;
     vp_setup setup;
     VP_TRY(vp_setup_read(&setup, options, error));
+    /* The regularisation vanishes with the noise, and wmmse tends to zero forcing. */
+    if (setup.options.metric == VP_METRIC_HSNR && setup.scheme.reference == VP_REFERENCE_WMMSE)
+        VP_TRY(vp_scheme_parse("zf", &setup.scheme, error));
+    setup.scheme.mmse &= setup.options.metric != VP_METRIC_HSNR;
     vp_pool pool = {0};
     vp_rater *created = VP_TAKE(&pool, 1, vp_rater);
     if (created) {
@@ -44,12 +48,26 @@ vp_status vp_rater_set_channel(vp_rater *rater, const void *channel, uint64_t nu
                                vp_error *error) {
     VP_REQUIRE(rater, error);
     VP_REQUIRE(channel, error);
-    rater->has_channel = rater->plan_suits_any_power = false;
+    rater->has_channel = rater->plan_suits_any_power = rater->designer.has_truth = false;
     VP_TRY(vp_planner_load(&rater->designer.planner, channel, number, error));
     if (rater->designer.planner.setup.scheme.reference == VP_REFERENCE_DPC)
         vp_capacity_load(&rater->capacity, &rater->designer, &rater->plan);
     rater->has_channel = true;
     return VP_OK;
+}
+
+vp_status vp_rater_set_truth(vp_rater *rater, const void *channel, vp_error *error) {
+    VP_REQUIRE(rater, error);
+    VP_REQUIRE(channel, error);
+    if (!rater->has_channel)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "the rater has no estimate yet");
+    const vp_planner *planner = &rater->designer.planner;
+    const vp_reference reference = planner->setup.scheme.reference;
+    if (reference == VP_REFERENCE_DPC || reference == VP_REFERENCE_BOUND ||
+        reference == VP_REFERENCE_SU)
+        return vp_rater_set_channel(rater, channel, planner->number, error);
+    rater->plan_suits_any_power = false;
+    return vp_load_truth(&rater->designer, channel, error);
 }
 
 static double sum_of_rates(const vp_designer *designer) {
@@ -80,9 +98,11 @@ static vp_status rate_scheme(vp_rater *rater, vp_rate *rate, vp_error *error) {
     if (!rater->plan_suits_any_power)
         VP_TRY(vp_design(&rater->designer, &rater->plan, error));
     rater->plan_suits_any_power = vp_design_suits_any_power(setup, plan);
+    vp_expose(&rater->designer, plan);
+    VP_TRY(vp_check_stop(&setup->search, error));
     rate->standard_error = standard_error(&rater->designer, plan);
     vp_rate_plan(&rater->designer, plan, setup->options.metric);
-    if (setup->scheme.reference != VP_REFERENCE_ZF) {
+    if (!setup->scheme.reference || setup->scheme.reference == VP_REFERENCE_BOUND) {
         rate->energy = plan->energy * vp_energy_unit(&rater->designer.planner);
         rate->energy_error = plan->energy_error * vp_energy_unit(&rater->designer.planner);
     }

@@ -43,6 +43,8 @@ void vp_rate_zero_forcing(vp_designer *designer, const vp_plan *plan, vp_metric 
         const double nats = metric == VP_METRIC_HSNR
                                 ? -log(bottom * total_weight)
                                 : log1p(fmax(0, depth - (bottom - lowest)) / bottom);
+        designer->shares[plan->stream[c] / 2] =
+            weight_of(designer, plan, c) * fmax(0, depth - (bottom - lowest));
         designer->user_rates[plan->stream[c] / 2] += nats / (2 * VP_LN2);
     }
 }

@@ -23,21 +23,28 @@ static void lay_out(vp_plan *plan, vp_layout layout) {
 }
 
 /* Re(h x) = Re h Re x - Im h Im x, and Im(h x) = Im h Re x + Re h Im x. */
-static void copy_stream_row(const vp_planner *planner, size_t stream, double *row) {
-    const size_t width = 2 * planner->setup.options.antennas;
-    const double *h = planner->channel + stream / 2 * width;
+void vp_stream_row(const double *h, size_t width, size_t part, double *row) {
     for (size_t i = 0; i < width; i += 2) {
-        row[i] = stream % 2 ? h[i + 1] : h[i];
-        row[i + 1] = stream % 2 ? h[i] : -h[i + 1];
+        row[i] = part ? h[i + 1] : h[i];
+        row[i + 1] = part ? h[i] : -h[i + 1];
     }
 }
 
 /* `directions` may be NULL. */
 static bool factor_streams(vp_planner *planner, const vp_plan *plan, double *directions) {
     const size_t n = 2 * plan->served, width = 2 * planner->setup.options.antennas;
-    for (size_t i = 0; i < n; i++)
-        copy_stream_row(planner, plan->stream[n - 1 - i], planner->rows + i * width);
-    vp_lq(n, width, planner->rows, planner->l, directions);
+    const size_t pitch = planner->regularisation > 0 ? width + n : width;
+    for (size_t i = 0; i < n; i++) {
+        const size_t stream = plan->stream[n - 1 - i];
+        double *row = planner->rows + i * pitch;
+        vp_stream_row(planner->channel + stream / 2 * width, width, stream % 2, row);
+        for (size_t j = width; j < pitch; j++)
+            row[j] = j == width + i ? planner->regularisation : 0;
+    }
+    vp_lq(n, pitch, planner->rows, planner->l,
+          directions && pitch > width ? planner->wide_q : directions);
+    for (size_t i = 0; directions && pitch > width && i < n; i++)
+        memcpy(directions + i * width, planner->wide_q + i * pitch, width * sizeof *directions);
     for (size_t i = 0; directions && i < n / 2; i++)
         vp_exchange(width, directions + i * width, directions + (n - 1 - i) * width);
     vp_invert_lower(n, planner->l, planner->inverse);

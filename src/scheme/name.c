@@ -13,10 +13,9 @@ typedef struct word {
 } word;
 
 static const word references[] = {
-    {"zf", "zf", VP_REFERENCE_ZF},
-    {"dpc", "dpc", VP_REFERENCE_DPC},
-    {"bound", "bound", VP_REFERENCE_BOUND},
-    {"su", "su", VP_REFERENCE_SU},
+    {"zf", "zf", VP_REFERENCE_ZF},          {"dpc", "dpc", VP_REFERENCE_DPC},
+    {"bound", "bound", VP_REFERENCE_BOUND}, {"su", "su", VP_REFERENCE_SU},
+    {"rzf", "rzf", VP_REFERENCE_RZF},       {"wmmse", "wmmse", VP_REFERENCE_WMMSE},
 };
 
 static const word searches[] = {
@@ -38,6 +37,16 @@ static const word reductions[] = {
     {"-lll", "-lll", VP_REDUCTION_LLL},
     {"-hkz", "-hkz", VP_REDUCTION_HKZ},
 };
+
+static const word shapings[] = {
+    {"-e8", "-e8", VP_SHAPING_E8},
+    {"-trellis4", "-trellis4", VP_SHAPING_TRELLIS4},
+    {"-trellis16", "-trellis16", VP_SHAPING_TRELLIS16},
+    {"-trellis64", "-trellis64", VP_SHAPING_TRELLIS64},
+    {"-trellis256", "-trellis256", VP_SHAPING_TRELLIS256},
+};
+
+static const word regularisation = {"-mmse", "-mmse", true};
 
 /* Without tolower, which follows the locale. */
 static bool starts_with_word(const char *text, const char *spelling) {
@@ -64,8 +73,11 @@ static bool parse(const char *text, vp_scheme *scheme) {
     scheme->reference = take(&text, references, VP_COUNT(references), VP_REFERENCE_NONE, scheme);
     if (scheme->reference != VP_REFERENCE_NONE) {
         /* A reference is rated on the factorisation of the scheme that is nearest to it. */
-        scheme->search = scheme->reference == VP_REFERENCE_ZF ? VP_SEARCH_RO : VP_SEARCH_NP;
-        scheme->scaling = VP_SCALING_HIGH_SNR;
+        scheme->mmse =
+            scheme->reference == VP_REFERENCE_RZF || scheme->reference == VP_REFERENCE_WMMSE;
+        scheme->search =
+            scheme->reference == VP_REFERENCE_ZF || scheme->mmse ? VP_SEARCH_RO : VP_SEARCH_NP;
+        scheme->scaling = scheme->mmse ? VP_SCALING_IDENTITY : VP_SCALING_HIGH_SNR;
         return *text == '\0';
     }
     const int search = take(&text, searches, VP_COUNT(searches), -1, scheme);
@@ -73,8 +85,16 @@ static bool parse(const char *text, vp_scheme *scheme) {
         return false;
     scheme->search = search;
     scheme->scaling = take(&text, scalings, VP_COUNT(scalings), VP_SCALING_IDENTITY, scheme);
+    /* -mmse is named here, but may also be written last. */
+    const size_t rest = strlen(text), suffix = strlen(regularisation.spelling);
+    const char *last = rest > suffix ? text + rest - suffix : "";
+    scheme->mmse = take(&text, &regularisation, 1, false, scheme);
+    const bool comes_last = !scheme->mmse && take(&last, &regularisation, 1, false, scheme);
+    scheme->mmse |= comes_last;
     scheme->reduction = take(&text, reductions, VP_COUNT(reductions), VP_REDUCTION_NONE, scheme);
-    return *text == '\0';
+    if (scheme->search == VP_SEARCH_NP && scheme->reduction == VP_REDUCTION_NONE)
+        scheme->shaping = take(&text, shapings, VP_COUNT(shapings), VP_SHAPING_NONE, scheme);
+    return strlen(text) == (comes_last ? suffix : 0);
 }
 
 vp_status vp_scheme_parse(const char *name, vp_scheme *scheme, vp_error *error) {
@@ -83,9 +103,11 @@ vp_status vp_scheme_parse(const char *name, vp_scheme *scheme, vp_error *error) 
     vp_scheme own = VP_SCHEME_INIT;
     if (!parse(name, &own))
         return VP_FAIL(error, VP_ERROR_ARGUMENT,
-                       "unknown scheme '%.60s': a scheme is SEARCH[-d|-dopt][-lll|-hkz] with the "
-                       "search ro, np, thp, kbest, fsd, box or sd, or one of the references zf, "
-                       "dpc, bound and su",
+                       "unknown scheme '%.60s': a scheme is SEARCH[-d|-dopt][-mmse][-lll|-hkz] "
+                       "with the search ro, np, thp, "
+                       "kbest, fsd, box or sd; or thp-d with -e8, -trellis4, -trellis16, "
+                       "-trellis64 or -trellis256; or one of the references "
+                       "zf, rzf, wmmse, dpc, bound and su",
                        name);
-    return vp_sized_write(scheme, &own, VP_SIZE_THROUGH(vp_scheme, reference), error);
+    return vp_sized_write(scheme, &own, VP_SIZE_THROUGH(vp_scheme, mmse), error);
 }

@@ -5,11 +5,12 @@
 
 #include <string.h>
 
-static double largest_of(const double *values, size_t count) {
-    double largest = 0;
-    for (size_t i = 0; i < count; i++)
-        largest = fabs(values[i]) > largest ? fabs(values[i]) : largest;
-    return largest;
+vp_group *vp_start_block(vp_planner *planner, size_t count) {
+    vp_group *group = planner->block;
+    planner->block_fill = count;
+    for (size_t first = 0; first < count; first += VP_GROUP)
+        group++->count = vp_min_size(VP_GROUP, count - first);
+    return group;
 }
 
 /* One vector at a time, for integers so large that sums in double would round. */
@@ -22,16 +23,20 @@ static void map_back_exactly(vp_planner *planner, const vp_plan *plan) {
         if (!vp_transform_to_old(&plan->transform, found, mapped)) {
             /* Even the result is too large. Any other integers still deliver the symbols. */
             for (size_t i = 0; i < n; i++)
-                found[i] = planner->group.targets[i][lane];
+                found[i] = planner->block->targets[i][lane];
             vp_nearest_plane(&planner->searcher, &plan->layers, found, mapped);
         }
         for (size_t i = 0; i < n; i++)
-            planner->group.integers[i][lane] = mapped[i];
+            planner->block->integers[i][lane] = mapped[i];
     }
 }
 
 void vp_plan_perturb(vp_planner *planner, const vp_plan *plan, bool distances_suffice) {
-    vp_group *group = &planner->group, *reduced = &planner->reduced;
+    vp_group *group = planner->block, *reduced = &planner->reduced;
+    if (planner->setup.scheme.shaping) {
+        vp_plan_perturb_shaped(planner, plan);
+        return;
+    }
     if (planner->setup.scheme.reduction == VP_REDUCTION_NONE) {
         vp_group_search(&planner->lanes, &plan->layers, group);
         return;
@@ -46,8 +51,8 @@ void vp_plan_perturb(vp_planner *planner, const vp_plan *plan, bool distances_su
     memcpy(group->distance, reduced->distance, sizeof group->distance);
     if (distances_suffice)
         return;
-    if (largest_of(plan->transform.columns, n * n) * largest_of(*reduced->integers, n * VP_GROUP) *
-            (double)n <
+    if (vp_largest(n * n, plan->transform.columns) *
+            vp_largest(n * VP_GROUP, (double *)reduced->integers) * (double)n <
         VP_EXACT_INTEGERS)
         kernels->multiply(n, n, plan->transform.columns, 1, n, reduced->integers, group->integers);
     else
@@ -58,12 +63,12 @@ void vp_plan_perturb(vp_planner *planner, const vp_plan *plan, bool distances_su
 }
 
 /* rho Q diag(r_ii) w */
-void vp_plan_signal(vp_planner *planner, const vp_plan *plan, double rho) {
+void vp_plan_signal(vp_planner *planner, const vp_plan *plan, const vp_group *group, double rho) {
     const size_t n = plan->layers.count, width = 2 * planner->setup.options.antennas;
     for (size_t c = 0; c < n; c++) {
         const double factor = rho * plan->layers.length[c];
         for (size_t t = 0; t < VP_GROUP; t++)
-            planner->scaled[c][t] = factor * planner->group.residuals[c][t];
+            planner->scaled[c][t] = factor * group->residuals[c][t];
     }
     planner->lanes.kernels->multiply(width, n, plan->directions, 1, width, planner->scaled,
                                      planner->signal);

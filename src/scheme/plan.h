@@ -10,6 +10,7 @@
 #include "lattice/group.h"
 #include "lattice/reducer.h"
 #include "scheme/setup.h"
+#include "shaping/quantiser.h"
 
 /* A user this much weaker than the strongest is lost in that one's rounding error. */
 #define VP_MAX_GAIN_SPREAD 1e12
@@ -38,6 +39,10 @@ typedef struct vp_planner {
     double *channel;  /* K rows of 2 N */
     double *strength; /* by user: the squared norm of the row, or 0 if it is too weak to serve */
 
+    /* -mmse factors [H, regularisation I] in place of H, and sends only the first part of H^+. */
+    double regularisation;
+    double *wide_q;
+
     /* H = L Q for the streams of the latest plan in encoding sequence, and L^-1. */
     double *l, *inverse;
     int dependent_user; /* why the latest factorisation failed */
@@ -48,8 +53,13 @@ typedef struct vp_planner {
     vp_searcher searcher;
 
     vp_group_searcher lanes;
-    vp_group group;   /* symbol vectors and their perturbations, by column */
-    vp_group reduced; /* the same in the reduced basis */
+    vp_quantiser quantiser;
+
+    /* Symbol vectors and their perturbations, by column. A block is one group, or with shaping as
+     * many as the option `length` takes. */
+    vp_group *block;
+    size_t block_length, block_fill;
+    vp_group reduced; /* a group in the reduced basis */
     vp_lanes *scaled;
     vp_lanes *signal; /* by antenna and part */
 } vp_planner;
@@ -60,6 +70,10 @@ void vp_plan_reserve(vp_plan *plan, const vp_setup *setup, vp_pool *pool);
 /* Takes a channel in the caller's precision. */
 vp_status vp_planner_load(vp_planner *planner, const void *channel, uint64_t number,
                           vp_error *error);
+
+/* Checks a channel in the caller's precision, and writes it times `factor`. */
+vp_status vp_widen_channel(const vp_planner *planner, const void *channel, double factor,
+                           double *wide, vp_error *error);
 
 /* Users are dependent if a row is this much longer than its distance from the others' span. */
 static inline double vp_dependence_limit(vp_precision precision) {
@@ -103,11 +117,18 @@ static inline const vp_layers *vp_plan_searched(const vp_setup *setup, const vp_
     return setup->scheme.reduction == VP_REDUCTION_NONE ? &plan->layers : &plan->reduced;
 }
 
-/* Completes planner->group from its targets. */
-void vp_plan_perturb(vp_planner *planner, const vp_plan *plan, bool distances_suffice);
+/* Sizes the block for `count` vectors, and returns the end of its groups. */
+vp_group *vp_start_block(vp_planner *planner, size_t count);
 
-/* Sets planner->signal from that group's residuals. */
-void vp_plan_signal(vp_planner *planner, const vp_plan *plan, double rho);
+/* Completes the block from its targets. */
+void vp_plan_perturb(vp_planner *planner, const vp_plan *plan, bool distances_suffice);
+void vp_plan_perturb_shaped(vp_planner *planner, const vp_plan *plan);
+
+/* Sets planner->signal from a group's residuals. */
+void vp_plan_signal(vp_planner *planner, const vp_plan *plan, const vp_group *group, double rho);
+
+/* Re(h x) or Im(h x) as a real row on the `width` interleaved parts of x. */
+void vp_stream_row(const double *h, size_t width, size_t part, double *row);
 
 /* The receiver's factor 1 / (rho d) for a column. */
 double vp_plan_gain(const vp_plan *plan, size_t column, double amplitude);

@@ -15,12 +15,20 @@ void vp_planner_reserve(vp_planner *planner, vp_pool *pool) {
     planner->strength = VP_TAKE(pool, users, double);
     planner->l = VP_TAKE(pool, n * n, double);
     planner->inverse = VP_TAKE(pool, n * n, double);
-    planner->rows = VP_TAKE(pool, n * width, double);
+    planner->rows = VP_TAKE(pool, n * (width + n), double);
+    planner->wide_q = VP_TAKE(pool, setup->scheme.mmse ? n * (width + n) : 0, double);
     planner->columns = VP_TAKE(pool, n * n, double);
     planner->norms = VP_TAKE(pool, n, double);
     planner->scaled = VP_TAKE(pool, n, vp_lanes);
     planner->signal = VP_TAKE(pool, width, vp_lanes);
-    vp_group_reserve(&planner->group, n, pool);
+    planner->block_length = setup->scheme.shaping ? setup->options.length : VP_GROUP;
+    const size_t groups = vp_round_up(planner->block_length, VP_GROUP) / VP_GROUP;
+    planner->block = VP_TAKE(pool, groups, vp_group);
+    for (size_t g = 0; g < groups && !pool->failed; g++)
+        vp_group_reserve(&planner->block[g], n, pool);
+    if (setup->scheme.shaping)
+        vp_quantiser_reserve(&planner->quantiser, setup->scheme.shaping, planner->block_length,
+                             setup->options.isa, pool);
     vp_group_reserve(&planner->reduced, n, pool);
     vp_searcher_reserve(&planner->searcher, &setup->search, n, pool);
     vp_group_searcher_reserve(&planner->lanes, &planner->searcher, setup->options.isa,
@@ -44,21 +52,29 @@ void vp_plan_reserve(vp_plan *plan, const vp_setup *setup, vp_pool *pool) {
     }
 }
 
+vp_status vp_widen_channel(const vp_planner *planner, const void *channel, double factor,
+                           double *wide, vp_error *error) {
+    const vp_options *options = &planner->setup.options;
+    const size_t width = 2 * options->antennas;
+    for (size_t i = 0; i < options->users * width; i++) {
+        const double value = vp_read_real(options->precision, channel, i);
+        if (vp_flaw(value))
+            return VP_FAIL(error, VP_ERROR_DATA,
+                           "channel %" PRIu64 ": the entry of user %zu, antenna %zu is %s",
+                           planner->number, i / width, i % width / 2, vp_flaw(value));
+        wide[i] = factor * value;
+    }
+    return VP_OK;
+}
+
 vp_status vp_planner_load(vp_planner *planner, const void *channel, uint64_t number,
                           vp_error *error) {
     const vp_options *options = &planner->setup.options;
     const size_t width = 2 * options->antennas, entries = options->users * width;
-    double peak = 0;
-    for (size_t i = 0; i < entries; i++) {
-        const double value = planner->channel[i] = vp_read_real(options->precision, channel, i);
-        if (vp_flaw(value))
-            return VP_FAIL(error, VP_ERROR_DATA,
-                           "channel %" PRIu64 ": the entry of user %zu, antenna %zu is %s", number,
-                           i / width, i % width / 2, vp_flaw(value));
-        peak = fabs(value) > peak ? fabs(value) : peak;
-    }
-    const bool silent = peak < 1 / VP_MAGNITUDE_RANGE;
     planner->number = number;
+    VP_TRY(vp_widen_channel(planner, channel, 1, planner->channel, error));
+    const double peak = vp_largest(entries, planner->channel);
+    const bool silent = peak < 1 / VP_MAGNITUDE_RANGE;
     planner->loads++;
     planner->scale = silent ? 1 : ldexp(1, ilogb(peak));
     const double factor = silent ? 0 : 1 / planner->scale;

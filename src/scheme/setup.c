@@ -5,6 +5,7 @@
 #include "base/sized.h"
 #include "lattice/reducer.h"
 #include "modem/qam.h"
+#include "shaping/code.h"
 
 #include <inttypes.h>
 
@@ -23,6 +24,7 @@ static const vp_options defaults = {
     .max_subsets = 100000,
     .samples = 1000,
     .seed = 1,
+    .length = 1024,
 };
 
 void vp_options_init(vp_options *options, size_t size) {
@@ -68,7 +70,12 @@ static vp_status check_choices(const vp_options *options, const vp_scheme *schem
     if (options->dither && scheme->search != VP_SEARCH_RO && scheme->search != VP_SEARCH_NP)
         return VP_FAIL(error, VP_ERROR_ARGUMENT, "dither is an option of ro and np, not of %s",
                        scheme->name);
-    return VP_OK;
+    if (scheme->shaping && options->layout != VP_LAYOUT_INTERLEAVED)
+        return VP_FAIL(
+            error, VP_ERROR_ARGUMENT,
+            "%s shapes both parts of a symbol together, so it needs the interleaved layout",
+            scheme->name);
+    return scheme->shaping ? vp_check_blocks(scheme->shaping, options->length, 0, error) : VP_OK;
 }
 
 static vp_status check_order(const vp_options *options, vp_error *error) {

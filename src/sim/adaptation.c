@@ -85,15 +85,16 @@ static vp_status try_stepping_down(contest *state) {
 
 /* The largest format whose rate the forecast covers, or format_count. */
 static size_t forecast_format(const vp_coded_link *link, size_t user) {
-    const double *gain = link->precoder->links->gain + 2 * user;
+    const double *sigma = link->precoder->links->sigma + 2 * user;
     size_t best = link->format_count;
     double information = 0;
     for (size_t i = 0; i < link->format_count; i++) {
         const vp_format *format = &link->formats[i];
         const int levels = vp_qam_levels(format->qam);
         if (i == 0 || format->qam != format[-1].qam)
-            information = vp_stream_information(link->margin * gain[0] / sqrt(2), levels) +
-                          vp_stream_information(link->margin * gain[1] / sqrt(2), levels);
+            information = vp_stream_information(link->margin * sigma[0], levels) +
+                          vp_stream_information(link->margin * sigma[1], levels) -
+                          (vp_shaping_of(link->precoder) ? 1 : 0);
         if (information * (double)link->air->length >= (double)format->k &&
             (best == link->format_count || format->k > link->formats[best].k))
             best = i;

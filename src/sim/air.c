@@ -5,6 +5,9 @@
 void vp_air_reserve(vp_air *air, vp_pool *pool) {
     const size_t block = air->users * air->length, matrix = air->users * air->antennas;
     air->channel = VP_TAKE(pool, 2 * matrix, double);
+    air->estimate = VP_TAKE(pool, 2 * matrix, double);
+    air->llrs = VP_TAKE(pool, VP_MAX_SYMBOL_BITS * air->length, float);
+    air->bits = VP_TAKE(pool, VP_MAX_SYMBOL_BITS * air->length, uint8_t);
     air->noise = VP_TAKE(pool, 2 * block, double);
     air->data = VP_TAKE(pool, VP_MAX_SYMBOL_BITS * block, uint8_t);
     air->symbols = VP_TAKE(pool, 2 * block, double);
@@ -29,6 +32,19 @@ const void *vp_air_narrow(vp_air *air, vp_precision precision, const double *val
     for (size_t i = 0; i < 2 * count; i++)
         vp_write_real(precision, air->narrowed, i, values[i]);
     return air->narrowed;
+}
+
+vp_status vp_air_map(vp_air *air, const vp_precoder *precoder, size_t user, const uint8_t *bits,
+                     vp_error *error) {
+    return vp_shaping_map(vp_shaping_of(precoder), precoder->links->qam[user], air->length, bits,
+                          air->length, air->symbols + 2 * user * air->length, error);
+}
+
+vp_status vp_air_demap(vp_air *air, const vp_precoder *precoder, size_t user, vp_error *error) {
+    const vp_link *link = precoder->links;
+    return vp_shaping_demap(vp_shaping_of(precoder), link->qam[user], air->length,
+                            air->received + 2 * user * air->length, air->length,
+                            link->sigma + 2 * user, air->llrs, error);
 }
 
 /* y = h x + n for one user. */

@@ -8,12 +8,15 @@
 typedef struct vp_air {
     size_t users, antennas, length;
     uint64_t seed, trial;
-    double *channel; /* K x N */
-    double *noise;   /* K x T */
-    uint8_t *data;   /* K rows of VP_MAX_SYMBOL_BITS T random bits */
+    double *channel;  /* K x N */
+    double *estimate; /* likewise: what the schemes see */
+    double *noise;    /* K x T */
+    uint8_t *data;    /* K rows of VP_MAX_SYMBOL_BITS T random bits */
 
     double *symbols;         /* K x T, to be sent */
     double *received;        /* K x T, after the modulo */
+    uint8_t *bits;           /* of one user */
+    float *llrs;             /* likewise */
     void *narrowed, *signal; /* in a scheme's precision */
 } vp_air;
 
@@ -37,6 +40,15 @@ static inline const uint8_t *vp_air_data(const vp_air *air, size_t user) {
 
 /* Complex doubles in a scheme's precision; valid until the next call. */
 const void *vp_air_narrow(vp_air *air, vp_precision precision, const double *values, size_t count);
+
+static inline vp_shaping vp_shaping_of(const vp_precoder *precoder) {
+    return precoder->designer.planner.setup.scheme.shaping;
+}
+
+/* From bits to a user's row of air->symbols, and from that of air->received to air->llrs. */
+vp_status vp_air_map(vp_air *air, const vp_precoder *precoder, size_t user, const uint8_t *bits,
+                     vp_error *error);
+vp_status vp_air_demap(vp_air *air, const vp_precoder *precoder, size_t user, vp_error *error);
 
 /* From air->symbols to air->received, through the precoder's one channel. */
 vp_status vp_air_send(vp_air *air, vp_precoder *precoder, vp_error *error);

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/sized.h"
+#include "linalg/dense.h"
 #include "vpkit/random.h"
 
 enum { MAX_PATHLOSS_DB = 300 };
@@ -51,6 +52,25 @@ vp_status vp_draw_channels(const vp_channel_model *model, uint64_t first, size_t
     for (size_t i = 0; i < count; i++, channels += 2 * own.users * own.antennas) {
         vp_draw_fading(&own, first + i, channels);
         vp_apply_pathloss(&own, channels);
+    }
+    return VP_OK;
+}
+
+vp_status vp_add_estimation_error(double error_db, uint64_t seed, uint64_t trial, size_t users,
+                                  size_t antennas, double *channel, vp_error *error) {
+    VP_REQUIRE(channel, error);
+    if (!(error_db <= MAX_PATHLOSS_DB))
+        return VP_FAIL(error, VP_ERROR_ARGUMENT,
+                       "the estimation error is %g dB, but must be at most %d dB", error_db,
+                       MAX_PATHLOSS_DB);
+    for (size_t k = 0; k < users; k++, channel += 2 * antennas) {
+        const double deviation = pow(10, error_db / 20) *
+                                 sqrt(vp_dot(2 * antennas, channel, channel) / (double)antennas);
+        for (size_t n = 0; n < antennas; n++) {
+            double noise[2];
+            vp_random_normal((vp_draw){seed, trial, VP_DRAW_ESTIMATE, (uint32_t)k}, n, 1, noise);
+            vp_add_scaled(2, channel + 2 * n, deviation, noise);
+        }
     }
     return VP_OK;
 }

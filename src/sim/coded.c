@@ -11,12 +11,11 @@ void vp_coded_reserve(vp_coded_link *link, vp_air *air, vp_pool *pool) {
     link->format = VP_TAKE(pool, air->users, size_t);
     link->decoded = VP_TAKE(pool, air->users, bool);
     link->candidates = VP_TAKE(pool, air->users, int);
-    link->word = VP_TAKE(pool, VP_MAX_SYMBOL_BITS * air->length, uint8_t);
-    link->llrs = VP_TAKE(pool, VP_MAX_SYMBOL_BITS * air->length, float);
 }
 
-static vp_status add_format(vp_coded_link *link, int bits, double rate,
+static vp_status add_format(vp_coded_link *link, int qam, double rate,
                             const vp_simulation *settings, vp_error *error) {
+    const int bits = vp_shaping_bits(vp_shaping_of(link->precoder), qam);
     vp_ldpc_options options;
     vp_ldpc_options_init(&options, sizeof options);
     options.n = settings->length * (size_t)bits;
@@ -30,10 +29,10 @@ static vp_status add_format(vp_coded_link *link, int bits, double rate,
                        "%zu symbols of %d-QAM at code rate %.3g make %zu information bits, but a "
                        "code block has 1 to "
                        "%.0f; lengths from %.0f to %.0f would fit",
-                       settings->length, 1 << bits, rate, options.k, most,
-                       ceil(0.5 / (rate * bits)), floor(most / (rate * bits)));
+                       settings->length, qam, rate, options.k, most, ceil(0.5 / (rate * bits)),
+                       floor(most / (rate * bits)));
     vp_format *format = &link->formats[link->format_count++];
-    *format = (vp_format){1 << bits, options.k, NULL};
+    *format = (vp_format){qam, options.k, NULL};
     return vp_ldpc_create(&options, &format->code, error);
 }
 
@@ -42,8 +41,8 @@ static vp_status add_formats(vp_coded_link *link, const vp_setup *setup,
     if (link->adaptation == VP_ADAPT_BY_FORECAST) {
         const vp_mcs_table *table = &vp_mcs_tables[settings->mcs_table - 1];
         for (const vp_mcs *mcs = table->entries + table->count; mcs-- > table->entries;)
-            VP_TRY(
-                add_format(link, mcs->bits_per_symbol, mcs->rate_in_1024 / 1024, settings, error));
+            VP_TRY(add_format(link, 1 << mcs->bits_per_symbol, mcs->rate_in_1024 / 1024, settings,
+                              error));
         return VP_OK;
     }
     /* From the largest down, so that a length that is too long is told the tightest limit. */
@@ -56,7 +55,7 @@ static vp_status add_formats(vp_coded_link *link, const vp_setup *setup,
             }
         }
         if (wanted)
-            VP_TRY(add_format(link, bits, settings->code_rate, settings, error));
+            VP_TRY(add_format(link, 1 << bits, settings->code_rate, settings, error));
     }
     return VP_OK;
 }
@@ -86,7 +85,7 @@ vp_status vp_coded_plan(vp_coded_link *link, vp_error *error) {
     for (const int *user = link->users; user < link->users + link->count; user++)
         precoder->designer.planner.setup.qam[*user] = link->formats[link->format[*user]].qam;
     VP_TRY(vp_precoder_revise(precoder, link->users, link->count, error));
-    vp_rate_plan(&precoder->designer, precoder->plans, VP_METRIC_MI);
+    vp_precoder_assess(precoder);
     return VP_OK;
 }
 
@@ -95,22 +94,18 @@ static vp_status transmit(vp_coded_link *link, vp_error *error) {
     memset(air->symbols, 0, 2 * air->users * air->length * sizeof *air->symbols);
     for (const int *user = link->users; user < link->users + link->count; user++) {
         const vp_format *format = &link->formats[link->format[*user]];
-        VP_TRY(vp_ldpc_encode(format->code, vp_air_data(air, (size_t)*user), 1, link->word, error));
-        VP_TRY(vp_qam_map(format->qam, link->word, air->length,
-                          air->symbols + 2 * (size_t)*user * air->length, error));
+        VP_TRY(vp_ldpc_encode(format->code, vp_air_data(air, (size_t)*user), 1, air->bits, error));
+        VP_TRY(vp_air_map(air, link->precoder, (size_t)*user, air->bits, error));
     }
     return vp_air_send(air, link->precoder, error);
 }
 
 static vp_status decode(vp_coded_link *link, size_t user, vp_error *error) {
-    const vp_air *air = link->air;
+    vp_air *air = link->air;
     const vp_format *format = &link->formats[link->format[user]];
-    const double *gain = link->precoder->links->gain + 2 * user;
-    const double sigma[2] = {gain[0] / sqrt(2), gain[1] / sqrt(2)};
-    VP_TRY(vp_qam_demap(format->qam, air->received + 2 * user * air->length, air->length, sigma,
-                        link->llrs, error));
-    VP_TRY(vp_ldpc_decode(format->code, link->llrs, 1, link->word, NULL, NULL, error));
-    link->decoded[user] = memcmp(link->word, vp_air_data(air, user), format->k) == 0;
+    VP_TRY(vp_air_demap(air, link->precoder, user, error));
+    VP_TRY(vp_ldpc_decode(format->code, air->llrs, 1, air->bits, NULL, NULL, error));
+    link->decoded[user] = memcmp(air->bits, vp_air_data(air, user), format->k) == 0;
     return VP_OK;
 }
 

@@ -49,8 +49,7 @@ typedef struct vp_coded_link {
     bool *decoded;
 
     int *candidates;
-    uint8_t *word;
-    float *llrs;
+
 } vp_coded_link;
 
 void vp_coded_reserve(vp_coded_link *link, vp_air *air, vp_pool *pool);

@@ -7,6 +7,7 @@ enum { MAX_LENGTH = 1000000 };
 
 static const vp_simulation defaults = {.size = sizeof defaults,
                                        .rician_db = -INFINITY,
+                                       .csi_error_db = -INFINITY,
                                        .baseline = -1,
                                        .length = 396,
                                        .iterations = 25,
@@ -36,6 +37,8 @@ static vp_status check_settings(const vp_simulation *own, vp_error *error) {
     if (own->target_errors && own->measure == VP_MEASURE_RATE)
         return VP_FAIL(error, VP_ERROR_ARGUMENT,
                        "a target of errors needs a metric that counts errors");
+    double nothing[2];
+    VP_TRY(vp_add_estimation_error(own->csi_error_db, 0, 0, 0, 0, nothing, error));
     if (own->mcs_table < 0 || own->mcs_table > 3 || !isfinite(own->margin_db))
         return VP_FAIL(error, VP_ERROR_ARGUMENT,
                        "the MCS tables are 1, 2 and 3, and the margin must be finite");
@@ -63,12 +66,15 @@ static vp_status enlist(const vp_simulator *simulator, const vp_options *options
         options->seed != model->seed)
         return VP_FAIL(error, VP_ERROR_ARGUMENT,
                        "all schemes must have the same users, antennas and seed");
+    if (simulator->settings.csi_error_db > -INFINITY && options->metric == VP_METRIC_HSNR)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, VP_ESTIMATE_NEEDS_MI);
     contender->precision = options->precision;
     if (simulator->settings.measure == VP_MEASURE_RATE)
         return vp_rater_create(options, &contender->rater, error);
     VP_TRY(check_constellations(&setup, error));
+    setup.options.length = simulator->settings.length;
     if (simulator->settings.measure == VP_MEASURE_BER)
-        return vp_precoder_create(options, 1, &contender->precoder, error);
+        return vp_precoder_create(&setup.options, 1, &contender->precoder, error);
     /* For one user, linear precoding is the matched filter. */
     contender->link.single_user = setup.scheme.reference == VP_REFERENCE_SU;
 

@@ -3,11 +3,36 @@
 
 #include <string.h>
 
-static vp_status take_channel(vp_air *air, const vp_contender *contender, vp_error *error) {
-    const void *channel =
-        vp_air_narrow(air, contender->precision, air->channel, air->users * air->antennas);
-    return contender->rater ? vp_rater_set_channel(contender->rater, channel, air->trial, error)
-                            : vp_precoder_hold(contender->precoder, channel, air->trial, error);
+static vp_status take_channel(vp_air *air, const vp_contender *contender, bool estimated,
+                              vp_error *error) {
+    const size_t entries = air->users * air->antennas;
+    const void *seen =
+        vp_air_narrow(air, contender->precision, estimated ? air->estimate : air->channel, entries);
+    VP_TRY(contender->rater ? vp_rater_set_channel(contender->rater, seen, air->trial, error)
+                            : vp_precoder_hold(contender->precoder, seen, air->trial, error));
+    if (!estimated)
+        return VP_OK;
+    const void *truth = vp_air_narrow(air, contender->precision, air->channel, entries);
+    return contender->rater ? vp_rater_set_truth(contender->rater, truth, error)
+                            : vp_load_truth(&contender->precoder->designer, truth, error);
+}
+
+static vp_status draw_trial(vp_simulator *simulator, const double *channel, const double *estimate,
+                            vp_error *error) {
+    vp_air *air = &simulator->air;
+    const size_t bytes = 2 * air->users * air->antennas * sizeof(double);
+    if (channel)
+        memcpy(air->channel, channel, bytes);
+    else
+        vp_draw_fading(&simulator->model, air->trial, air->channel);
+    memcpy(air->estimate, estimate ? estimate : air->channel, bytes);
+    vp_apply_pathloss(&simulator->model, air->channel);
+    vp_apply_pathloss(&simulator->model, air->estimate);
+    vp_air_draw(air);
+    if (simulator->settings.csi_error_db == -INFINITY)
+        return VP_OK;
+    return vp_add_estimation_error(simulator->settings.csi_error_db, air->seed, air->trial,
+                                   air->users, air->antennas, air->estimate, error);
 }
 
 static vp_status measure_rate(vp_rater *rater, double power_db, size_t users, vp_outcome *outcome,
@@ -71,21 +96,18 @@ static void take_gaps(const vp_simulator *simulator, double *values) {
 }
 
 vp_status vp_simulator_run(vp_simulator *simulator, uint64_t trial, const double *channel,
-                           const vp_mean *means, double *values, vp_error *error) {
+                           const double *estimate, const vp_mean *means, double *values,
+                           vp_error *error) {
     VP_REQUIRE(simulator, error);
     VP_REQUIRE(values, error);
     vp_air *air = &simulator->air;
     air->trial = trial;
-    if (channel)
-        memcpy(air->channel, channel, 2 * air->users * air->antennas * sizeof *channel);
-    else
-        vp_draw_fading(&simulator->model, trial, air->channel);
-    vp_apply_pathloss(&simulator->model, air->channel);
-    vp_air_draw(air);
+    VP_TRY(draw_trial(simulator, channel, estimate, error));
+    const bool estimated = estimate || simulator->settings.csi_error_db > -INFINITY;
     for (size_t i = 0; i < vp_simulator_values(simulator); i++)
         values[i] = NAN;
     for (size_t s = 0; s < simulator->settings.scheme_count; s++) {
-        VP_TRY(take_channel(air, &simulator->contenders[s], error));
+        VP_TRY(take_channel(air, &simulator->contenders[s], estimated, error));
         for (size_t p = 0; p < simulator->settings.power_count; p++)
             if (!vp_power_is_finished(simulator, means, p))
                 VP_TRY(measure(simulator, s, p, values, error));

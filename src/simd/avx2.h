@@ -43,6 +43,12 @@ VP_INLINE vf vf_peak(vf peak, vf a) {
         _mm256_max_epi32(_mm256_castps_si256(peak), _mm256_castps_si256(magnitude)));
 }
 
+VP_INLINE void vf_zip(vf a, vf b, vf zipped[2]) {
+    const vf low = _mm256_unpacklo_ps(a, b), high = _mm256_unpackhi_ps(a, b);
+    zipped[0] = _mm256_permute2f128_ps(low, high, 0x20);
+    zipped[1] = _mm256_permute2f128_ps(low, high, 0x31);
+}
+
 /* Transposes the four 4 x 4 quarters, then exchanges the two off the diagonal. */
 VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     VP_UNROLLED (round, 0, 2) {

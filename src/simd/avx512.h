@@ -43,17 +43,19 @@ VP_INLINE vf vf_peak(vf peak, vf a) {
         _mm512_max_epi32(_mm512_castps_si512(peak), _mm512_castps_si512(_mm512_abs_ps(a))));
 }
 
+VP_INLINE void vf_zip(vf a, vf b, vf zipped[2]) {
+    const __m512i low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+    zipped[0] = _mm512_permutex2var_ps(a, low, b);
+    zipped[1] = _mm512_permutex2var_ps(a, _mm512_add_epi32(low, _mm512_set1_epi32(8)), b);
+}
+
 /* Interleaving row i with row i + 8 rotates the bits of (row, lane) by one; four rounds swap the
  * two indices. */
 VP_INLINE void vf_transpose(vf row[VF_LANES]) {
-    const __m512i low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
-    const __m512i high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
     VP_UNROLLED (round, 0, 4) {
         vf next[VF_LANES];
-        VP_UNROLLED (i, 0, 8) {
-            next[2 * i] = _mm512_permutex2var_ps(row[i], low, row[i + 8]);
-            next[2 * i + 1] = _mm512_permutex2var_ps(row[i], high, row[i + 8]);
-        }
+        VP_UNROLLED (i, 0, 8)
+            vf_zip(row[i], row[i + 8], next + 2 * i);
         VP_UNROLLED (i, 0, VF_LANES)
             row[i] = next[i];
     }

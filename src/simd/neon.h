@@ -32,6 +32,11 @@ VP_INLINE vf vf_select(vf_mask mask, vf a, vf b) { return vbslq_f32(mask, a, b);
 VP_INLINE vf vf_peak(vf peak, vf a) { return vmaxq_f32(peak, vabsq_f32(a)); }
 // clang-format on
 
+VP_INLINE void vf_zip(vf a, vf b, vf zipped[2]) {
+    zipped[0] = vzip1q_f32(a, b);
+    zipped[1] = vzip2q_f32(a, b);
+}
+
 VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     const float32x4x2_t even = vzipq_f32(row[0], row[2]), odd = vzipq_f32(row[1], row[3]);
     row[0] = vzip1q_f32(even.val[0], odd.val[0]);

@@ -59,6 +59,12 @@ VP_INLINE vf vf_peak(vf peak, vf a) {
     VF_RETURN(bits, (a.bits[i] & INT32_MAX) > peak.bits[i] ? a.bits[i] & INT32_MAX : peak.bits[i]);
 }
 
+/* a0 b0 a1 b1 ... over two vectors. */
+VP_INLINE void vf_zip(vf a, vf b, vf zipped[2]) {
+    for (size_t i = 0; i < 2 * VF_LANES; i++)
+        zipped[i / VF_LANES].lane[i % VF_LANES] = i % 2 ? b.lane[i / 2] : a.lane[i / 2];
+}
+
 /* Lane j of row i changes places with lane i of row j. */
 VP_INLINE void vf_transpose(vf row[VF_LANES]) {
     VF_EACH (i) {

@@ -1,0 +1,46 @@
+#include "knowledge.h"
+
+#include <stdlib.h>
+#include <vpkit/simulate.h>
+
+knowledge new_knowledge(const channel_file *file, const vp_options *options,
+                        const settings *given) {
+    const size_t parts = 2 * file->users * file->antennas;
+    const double error_db = number_of(given, OPT_CSI_ERROR_DB, -INFINITY);
+    const bool estimated = file->estimate || error_db > -INFINITY;
+    return (knowledge){file,
+                       options,
+                       error_db,
+                       0,
+                       allocate(parts, sizeof(double)),
+                       estimated ? allocate(parts, sizeof(double)) : NULL};
+}
+
+void free_knowledge(const knowledge *known) {
+    free(known->seen);
+    free(known->truth);
+}
+
+vp_status learn(knowledge *known, size_t number, vp_error *error) {
+    const channel_file *file = known->file;
+    const vp_precision precision = known->options->precision;
+    known->number = number;
+    if (!known->truth) {
+        read_channel(file, number, precision, known->seen);
+        return VP_OK;
+    }
+    double *estimate = known->truth;
+    read_channel(file->estimate ? file->estimate : file, number, VP_PRECISION_DOUBLE, estimate);
+    const vp_status status = vp_add_estimation_error(known->error_db, known->options->seed, number,
+                                                     file->users, file->antennas, estimate, error);
+    for (size_t i = 0; i < 2 * file->users * file->antennas; i++)
+        store_real(precision, known->seen, i, estimate[i]);
+    read_channel(file, number, precision, known->truth);
+    return status;
+}
+
+vp_status teach(const knowledge *known, vp_rater *rater, vp_error *error) {
+    const vp_status status = vp_rater_set_channel(rater, known->seen, known->number, error);
+    return status == VP_OK && known->truth ? vp_rater_set_truth(rater, known->truth, error)
+                                           : status;
+}

@@ -1,0 +1,125 @@
+/* From data to symbols and back. A point's half of the interval is its top bit; its place within
+ * that half has a Gray label. */
+#include "shaping/code.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+#include "modem/qam.h"
+
+/* More than the longest memory, and a multiple of VP_E8_SYMBOLS. */
+enum { HISTORY = 16 };
+
+int vp_shaping_bits(vp_shaping shaping, int qam) {
+    return vp_qam_bits(qam) - (shaping != VP_SHAPING_NONE && vp_qam_bits(qam));
+}
+
+vp_status vp_check_blocks(vp_shaping shaping, size_t length, size_t count, vp_error *error) {
+    if ((unsigned)shaping > VP_SHAPING_TRELLIS256)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "there is no shaping %d", (int)shaping);
+    if (length < 1 || length > VP_MAX_BLOCK_LENGTH)
+        return VP_FAIL(error, VP_ERROR_ARGUMENT, "a shaping block has 1 to %d symbols, not %zu",
+                       VP_MAX_BLOCK_LENGTH, length);
+    const size_t misfit = count % VP_E8_SYMBOLS ? count : length,
+                 above = vp_round_up(misfit, VP_E8_SYMBOLS);
+    if (shaping == VP_SHAPING_E8 && above != misfit)
+        return VP_FAIL(
+            error, VP_ERROR_ARGUMENT, "E8 spans 4 symbols, so %zu do not fit; %zu or %zu would",
+            misfit, above > VP_E8_SYMBOLS ? above - VP_E8_SYMBOLS : above + VP_E8_SYMBOLS, above);
+    return VP_OK;
+}
+
+static void label_points(int levels, uint8_t labels[VP_MAX_LEVELS]) {
+    for (int i = 0, half = levels / 2; i < levels; i++)
+        labels[i] = (uint8_t)((i & half) | (i % half ^ i % half / 2));
+}
+
+/* The syndrome is g1 * (top bits of Re) + g0 * (top bits of Im). With the former all 0, the latter
+ * follow from it by division. */
+vp_status vp_shaping_map(vp_shaping shaping, int qam, size_t length, const uint8_t *bits,
+                         size_t count, double *symbols, vp_error *error) {
+    if (shaping == VP_SHAPING_NONE)
+        return vp_qam_map(qam, bits, count, symbols, error);
+    VP_TRY(vp_check_qam(qam, error));
+    VP_TRY(vp_check_blocks(shaping, length, count, error));
+    VP_REQUIRE(bits, error);
+    VP_REQUIRE(symbols, error);
+    const int levels = vp_qam_levels(qam);
+    const size_t width = (size_t)vp_shaping_bits(shaping, qam);
+    const unsigned divisor = shaping == VP_SHAPING_E8 ? 1 : vp_trellis_of(shaping).generators[0];
+    uint8_t labels[VP_MAX_LEVELS];
+    double point[VP_MAX_LEVELS];
+    label_points(levels, labels);
+    for (int i = 0; i < levels; i++)
+        point[labels[i]] = vp_pam_point(levels, i);
+    for (size_t i = 0; i < count * width; i++)
+        if (bits[i] > 1)
+            return VP_FAIL(error, VP_ERROR_DATA, "bit %zu is %d, not 0 or 1", i, bits[i]);
+    unsigned history = 0;
+    for (size_t t = 0; t < count; t++, bits += width) {
+        history = t % length ? history << 1 : 0;
+        history |= bits[0] ^ (unsigned)__builtin_parity(history & divisor);
+        unsigned label[2] = {0, history & 1};
+        for (size_t i = 1; i < width; i++)
+            label[(i - 1) % 2] = label[(i - 1) % 2] << 1 | bits[i];
+        symbols[2 * t] = point[label[0]];
+        symbols[2 * t + 1] = point[label[1]];
+    }
+    return VP_OK;
+}
+
+/* `leanings` holds tanh(LLR / 2) of the top bits of recent symbols, which multiply over a sum. */
+static float syndrome_llr(vp_shaping shaping, double leanings[HISTORY][2], size_t t) {
+    double product = 1 - 1e-15;
+    if (shaping == VP_SHAPING_E8) {
+        for (size_t other = t - t % VP_E8_SYMBOLS; other < vp_round_up(t + 1, VP_E8_SYMBOLS);
+             other++)
+            product *= leanings[other % HISTORY][other == t];
+    } else {
+        const vp_trellis code = vp_trellis_of(shaping);
+        for (size_t delay = 0; delay <= vp_min_size(code.memory, t); delay++)
+            for (size_t part = 0; part < 2; part++)
+                product *= code.generators[1 - part] >> delay & 1
+                               ? leanings[(t - delay) % HISTORY][part]
+                               : 1;
+    }
+    return (float)(2 * atanh(product));
+}
+
+static void demap_block(vp_shaping shaping, int qam, const double *received, size_t count,
+                        const double sigma[2], float *llrs) {
+    const int levels = vp_qam_levels(qam);
+    const size_t width = (size_t)vp_qam_bits(qam);
+    uint8_t labels[VP_MAX_LEVELS];
+    double leanings[HISTORY][2] = {{0}};
+    label_points(levels, labels);
+    for (size_t first = 0; first < count; first += VP_E8_SYMBOLS) {
+        const size_t some = vp_min_size(VP_E8_SYMBOLS, count - first);
+        float all[VP_E8_SYMBOLS * 2 * VP_MAX_AXIS_BITS] = {0};
+        for (size_t part = 0; part < 2; part++) {
+            vp_demap_axis(levels, labels, sigma[part], received + 2 * first + part, some, width,
+                          all + part);
+            for (size_t i = 0; i < some; i++)
+                leanings[(first + i) % HISTORY][part] = tanh(all[i * width + part] / 2.0);
+        }
+        for (size_t i = 0; i < some; i++) {
+            *llrs++ = syndrome_llr(shaping, leanings, first + i);
+            for (size_t bit = 2; bit < width; bit++)
+                *llrs++ = all[i * width + bit];
+        }
+    }
+}
+
+vp_status vp_shaping_demap(vp_shaping shaping, int qam, size_t length, const double *received,
+                           size_t count, const double sigma[2], float *llrs, vp_error *error) {
+    if (shaping == VP_SHAPING_NONE)
+        return vp_qam_demap(qam, received, count, sigma, llrs, error);
+    VP_TRY(vp_check_qam(qam, error));
+    VP_TRY(vp_check_blocks(shaping, length, count, error));
+    VP_REQUIRE(sigma, error);
+    VP_REQUIRE(llrs, error);
+    VP_TRY(vp_check_received(received, count, sigma, error));
+    for (size_t first = 0; first < count; first += length)
+        demap_block(shaping, qam, received + 2 * first, vp_min_size(length, count - first), sigma,
+                    llrs + first * (size_t)vp_shaping_bits(shaping, qam));
+    return VP_OK;
+}

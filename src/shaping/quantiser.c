@@ -1,0 +1,51 @@
+#include "shaping/quantiser.h"
+
+#include <math.h>
+
+void vp_quantiser_reserve(vp_quantiser *quantiser, vp_shaping shaping, size_t length, vp_isa isa,
+                          vp_pool *pool) {
+    quantiser->shaping = shaping;
+    quantiser->costs = VP_TAKE(pool, 2 * length, float);
+    quantiser->bits = VP_TAKE(pool, 2 * length, uint8_t);
+    if (shaping == VP_SHAPING_E8)
+        return;
+    const vp_trellis code = quantiser->code = vp_trellis_of(shaping);
+    const size_t own = (size_t)1 << code.memory,
+                 states = own < 2 * VP_MAX_LANES ? 2 * VP_MAX_LANES : own;
+    quantiser->kernels = VP_PICK_VARIANT(vp_viterbi, isa);
+    quantiser->states = states;
+    quantiser->signs = VP_TAKE(pool, states, float);
+    quantiser->metrics = VP_TAKE(pool, 2 * states, float);
+    /* A word for each vector of states, and the narrowest vector has 4 lanes. */
+    quantiser->decisions = VP_TAKE(pool, length * states / 4, uint16_t);
+    for (unsigned i = 0; i < states && !pool->failed; i++)
+        quantiser->signs[i] = __builtin_parity(2 * (i % (unsigned)(states / 2)) &
+                                               code.generators[2 * (size_t)i / states])
+                                  ? 1
+                                  : -1;
+}
+
+static void quantise_e8(const float *costs, uint8_t *bits) {
+    float least = INFINITY;
+    for (unsigned first = 0; first < 16; first++) {
+        const unsigned second = __builtin_parity(first) ? ~first : first;
+        float cost = 0;
+        for (size_t t = 0; t < VP_E8_SYMBOLS; t++)
+            cost += (float)(first >> t & 1) * costs[2 * t] +
+                    (float)(second >> t & 1) * costs[2 * t + 1];
+        for (size_t t = 0; t < VP_E8_SYMBOLS && cost < least; t++) {
+            bits[2 * t] = first >> t & 1;
+            bits[2 * t + 1] = second >> t & 1;
+        }
+        least = cost < least ? cost : least;
+    }
+}
+
+void vp_quantise(const vp_quantiser *quantiser, size_t count) {
+    if (quantiser->shaping != VP_SHAPING_E8) {
+        quantiser->kernels->search(quantiser, count);
+        return;
+    }
+    for (size_t t = 0; t < count; t += VP_E8_SYMBOLS)
+        quantise_e8(quantiser->costs + 2 * t, quantiser->bits + 2 * t);
+}
