@@ -31,12 +31,12 @@ static vp_status load(vp_lattice *lattice, const double *basis, vp_error *error)
 
 static void factor(vp_lattice *lattice) {
     const size_t n = lattice->count, space = lattice->space;
+    const vp_transform *transform = &lattice->transform;
     for (size_t k = 0; k < n; k++)
-        for (size_t i = 0; i < space; i++)
-            lattice->reduced[k * space + i] = vp_accurate_dot(n, 0, lattice->given + i, space,
-                                                              lattice->transform.columns + k * n);
+        transform->kernels->combine(n, space, lattice->given, transform->columns + k * n,
+                                    lattice->reduced + k * space, lattice->scratch);
     memcpy(lattice->scratch, lattice->reduced, n * space * sizeof(double));
-    vp_lq(n, space, lattice->scratch, lattice->reducer.triangle, lattice->directions);
+    transform->kernels->triangulate(n, space, lattice->scratch, lattice->reducer.triangle);
 }
 
 static vp_status check_independence(vp_lattice *lattice, vp_error *error) {
@@ -61,7 +61,7 @@ static vp_status check_independence(vp_lattice *lattice, vp_error *error) {
 vp_status vp_lattice_set_basis(vp_lattice *lattice, const double *basis, vp_error *error) {
     VP_REQUIRE(lattice, error);
     VP_REQUIRE(basis, error);
-    lattice->has_basis = false;
+    lattice->has_basis = lattice->can_search = false;
     VP_TRY(load(lattice, basis, error));
     vp_transform_reset(&lattice->transform, lattice->count);
     factor(lattice);
@@ -73,9 +73,19 @@ vp_status vp_lattice_set_basis(vp_lattice *lattice, const double *basis, vp_erro
             break;
         factor(lattice);
     }
-    vp_layers_set(&lattice->layers, lattice->count, reducer->triangle, lattice->count);
     lattice->has_basis = true;
     return VP_OK;
+}
+
+void vp_lattice_prepare_search(vp_lattice *lattice) {
+    if (lattice->can_search)
+        return;
+    /* Gram-Schmidt's Q would not be orthogonal enough. */
+    memcpy(lattice->scratch, lattice->reduced, lattice->count * lattice->space * sizeof(double));
+    vp_lq(lattice->count, lattice->space, lattice->scratch, lattice->reducer.triangle,
+          lattice->directions);
+    vp_layers_set(&lattice->layers, lattice->count, lattice->reducer.triangle, lattice->count);
+    lattice->can_search = true;
 }
 
 vp_status vp_lattice_get_basis(const vp_lattice *lattice, double *reduced, int64_t *transform,

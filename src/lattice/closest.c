@@ -58,6 +58,7 @@ vp_status vp_lattice_closest(vp_lattice *lattice, const double *target, int64_t 
         if (vp_flaw(target[i]))
             return VP_FAIL(error, VP_ERROR_DATA, "entry %zu of the target is %s",
                            i / lattice->parts, vp_flaw(target[i]));
+    vp_lattice_prepare_search(lattice);
     lattice->searcher.visit = lattice->options.trace ? report_node : NULL;
     lattice->searcher.context = lattice;
     vp_found found = {0};

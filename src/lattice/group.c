@@ -5,8 +5,10 @@
 #include <float.h>
 #include <string.h>
 
-/* float32 is used where its error is below this share of the shortest layer's squared length. */
+/* float32 is used where its error is below this share of the shortest layer's squared length. The
+ * exact search pays for a margin only in nodes, and so can afford a larger one. */
 #define LARGEST_MARGIN 0.02
+#define LARGEST_EXACT_MARGIN 0.2
 
 void vp_group_reserve(vp_group *group, size_t capacity, vp_pool *pool) {
     group->targets = VP_TAKE(pool, capacity, vp_lanes);
@@ -71,7 +73,8 @@ void vp_group_prepare(const vp_group_searcher *work, vp_layers *layers) {
         shortest = fmin(shortest, vp_square(layers->length[i]));
     /* Both a point and its rival can be off, and half as much again is kept in hand. */
     const double margin = 3 * distance_error(layers, work->scratch, work->target) / shortest;
-    if (!(margin < LARGEST_MARGIN))
+    if (!(margin <
+          (work->alone->spec.kind == VP_SEARCH_SD ? LARGEST_EXACT_MARGIN : LARGEST_MARGIN)))
         return;
     layers->rough_unit = shortest;
     layers->rough_margin = (float)margin;

@@ -36,7 +36,7 @@ static vp_status check_shape(const vp_lattice_options *options, size_t parts, vp
     return VP_OK;
 }
 
-static void reserve(vp_lattice *lattice, const vp_search_spec *spec, vp_pool *pool) {
+static void reserve(vp_lattice *lattice, const vp_search_spec *spec, vp_isa isa, vp_pool *pool) {
     const size_t count = lattice->count, entries = count * lattice->space;
     lattice->given = VP_TAKE(pool, entries, double);
     lattice->reduced = VP_TAKE(pool, entries, double);
@@ -48,7 +48,7 @@ static void reserve(vp_lattice *lattice, const vp_search_spec *spec, vp_pool *po
     lattice->found = VP_TAKE(pool, count, double);
     lattice->mapped = VP_TAKE(pool, count, double);
     lattice->traced = VP_TAKE(pool, count, int64_t);
-    vp_transform_reserve(&lattice->transform, count, pool);
+    vp_transform_reserve(&lattice->transform, count, isa, pool);
     vp_layers_reserve(&lattice->layers, count, pool);
     vp_searcher_reserve(&lattice->searcher, spec, count, pool);
     vp_reducer_reserve(&lattice->reducer, lattice->parts, count, spec, pool);
@@ -72,6 +72,9 @@ vp_status vp_lattice_create(const vp_lattice_options *options, vp_lattice **latt
     if ((unsigned)own.reduction > VP_REDUCTION_HKZ)
         return VP_FAIL(error, VP_ERROR_ARGUMENT, "there is no reduction %d", (int)own.reduction);
 
+    vp_isa isa;
+    VP_TRY(vp_isa_resolve(VP_ISA_AUTO, &isa, error));
+
     vp_pool pool = {0};
     vp_lattice *created = VP_TAKE(&pool, 1, vp_lattice);
     if (created) {
@@ -79,7 +82,7 @@ vp_status vp_lattice_create(const vp_lattice_options *options, vp_lattice **latt
                                 .parts = parts,
                                 .space = parts * own.rows,
                                 .count = parts * own.columns};
-        reserve(created, &spec, &pool);
+        reserve(created, &spec, isa, &pool);
         created->pool = pool;
     }
     VP_TRY(vp_pool_finish(pool, error));

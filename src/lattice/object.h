@@ -10,7 +10,7 @@ struct vp_lattice {
     vp_pool pool;
     vp_lattice_options options;
     size_t parts, space, count;
-    bool has_basis;
+    bool has_basis, can_search;
 
     double *given;      /* B */
     double *reduced;    /* B T */
@@ -31,5 +31,8 @@ static inline vp_status vp_lattice_require_basis(const vp_lattice *lattice, vp_e
     return lattice->has_basis ? VP_OK
                               : VP_FAIL(error, VP_ERROR_ARGUMENT, "the lattice has no basis yet");
 }
+
+/* Forms Q and the layers, which a caller who only reduces does not need. */
+void vp_lattice_prepare_search(vp_lattice *lattice);
 
 #endif

@@ -1,8 +1,10 @@
 /* The exact search in float32, breadth first. K-Best gives each target a radius. Every node within
  * that radius, plus a margin for rounding, then waits in its layer until a batch is full, whichever
- * target it belongs to. So the lanes stay busy and no branch depends on one node. A target is
- * answered only if its best point beats every other by the margin. */
+ * target it belongs to. So the lanes stay busy and no branch depends on one node. Two points within
+ * the margin of each other are compared in double. */
 #include "lattice/lanes_kernel.h"
+
+#include "base/numbers.h"
 
 /* The rows of a layer's waiting nodes. Their residuals follow, from the top layer down. */
 enum { DISTANCE, OWNER, RESIDUALS };
@@ -17,8 +19,9 @@ typedef struct sweep {
     bool gave_up;
 
     /* By target. */
-    float radius[VF_LANES], best[VF_LANES], second[VF_LANES];
-    vp_lanes *residuals;
+    float radius[VF_LANES], best[VF_LANES];
+    bool tied[VF_LANES];
+    vp_group *group;
     size_t first_lane;
 } sweep;
 
@@ -26,23 +29,48 @@ VP_INLINE float *nodes_at(const sweep *state, size_t depth) {
     return state->frontier + depth * (depth + 2 * RESIDUALS - 1) / 2 * VP_FRONTIER_PITCH;
 }
 
+/* The squared distance, in double, of the point whose residuals are roughly these. */
+static double true_distance(const sweep *state, size_t lane, const double *rough, size_t stride) {
+    const vp_layers *layers = state->layers;
+    double target[VP_MAX_LANE_LAYERS], residual[VP_MAX_LANE_LAYERS], distance = 0;
+    for (size_t i = layers->count; i-- > 0;) {
+        target[i] = state->group->targets[i][lane];
+        const double centre = vp_layers_centre(layers, i, target, residual);
+        residual[i] = centre - rint(centre - rough[i * stride]);
+        distance += vp_square(layers->length[i] * residual[i]);
+    }
+    return distance;
+}
+
+static bool wins_close_call(sweep *state, size_t owner, const double *residuals) {
+    const size_t lane = state->first_lane + owner;
+    const double own = true_distance(state, lane, residuals, 1),
+                 held = true_distance(state, lane, &state->group->residuals[0][lane], VP_GROUP);
+    /* The order of arrival differs between variants, so the double search breaks true ties. */
+    state->tied[owner] |= fabs(own - held) <= 1e-9 * held;
+    return own < held;
+}
+
 static void note_points(sweep *state, const float *nodes, unsigned lanes, const float *distances,
                         const float *last) {
     const size_t n = state->layers->count;
+    const float margin = state->layers->rough_margin;
     for (; lanes; lanes &= lanes - 1) {
         const size_t lane = (size_t)__builtin_ctz(lanes),
                      owner = (size_t)nodes[(size_t)OWNER * VP_FRONTIER_PITCH + lane];
-        const float distance = distances[lane],
-                    beaten = distance < state->best[owner] ? state->best[owner] : distance;
-        state->second[owner] = beaten < state->second[owner] ? beaten : state->second[owner];
-        if (!(distance < state->best[owner]))
+        const float distance = distances[lane];
+        if (!(distance < state->radius[owner]))
+            continue;
+        double residuals[VP_MAX_LANE_LAYERS];
+        residuals[0] = last[lane];
+        for (size_t depth = 0; depth + 1 < n; depth++)
+            residuals[n - 1 - depth] = nodes[(RESIDUALS + depth) * VP_FRONTIER_PITCH + lane];
+        if (distance + margin >= state->best[owner] && !wins_close_call(state, owner, residuals))
             continue;
         state->best[owner] = distance;
-        state->radius[owner] = distance + state->layers->rough_margin;
-        state->residuals[0][state->first_lane + owner] = last[lane];
-        for (size_t depth = 0; depth + 1 < n; depth++)
-            state->residuals[n - 1 - depth][state->first_lane + owner] =
-                nodes[(RESIDUALS + depth) * VP_FRONTIER_PITCH + lane];
+        state->radius[owner] = distance + margin;
+        for (size_t i = 0; i < n; i++)
+            state->group->residuals[i][state->first_lane + owner] = residuals[i];
     }
 }
 
@@ -120,24 +148,21 @@ static void search_pass(vp_group_searcher *work, const vp_layers *layers, vp_gro
                    .waiting = {count},
                    .budget = max_nodes < UINT64_MAX / count ? max_nodes * count : max_nodes,
                    .spec = &work->alone->spec,
-                   .residuals = group->residuals,
+                   .group = group,
                    .first_lane = first};
     vp_load_targets(work, layers->count, group, first);
     const vf known = VP_KERNEL(vp_lanes_kbest)(work, layers, survivors_for(layers->count), 2);
     /* The sweep sums in another order than K-Best, so even that point needs a margin. */
     vf_store(state.radius, vf_add(known, vf_splat(2 * layers->rough_margin)));
     for (size_t t = 0; t < VF_LANES; t++) {
-        state.best[t] = state.second[t] = INFINITY;
+        state.best[t] = INFINITY;
         state.frontier[t] = 0;
         state.frontier[(size_t)OWNER * VP_FRONTIER_PITCH + t] = (float)t;
     }
     for (size_t depth = 0; depth < layers->count; depth++)
         expand(&state, depth);
-    for (size_t t = 0; t < count; t++) {
-        const bool is_clear =
-            !state.gave_up && state.second[t] > state.best[t] + layers->rough_margin;
-        group->distance[first + t] = is_clear ? state.best[t] : INFINITY;
-    }
+    for (size_t t = 0; t < count; t++)
+        group->distance[first + t] = state.gave_up || state.tied[t] ? INFINITY : state.best[t];
 }
 
 void VP_KERNEL(vp_group_sphere)(vp_group_searcher *work, const vp_layers *layers, vp_group *group) {

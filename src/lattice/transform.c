@@ -5,7 +5,8 @@
 
 #include <string.h>
 
-void vp_transform_reserve(vp_transform *transform, size_t capacity, vp_pool *pool) {
+void vp_transform_reserve(vp_transform *transform, size_t capacity, vp_isa isa, vp_pool *pool) {
+    transform->kernels = VP_PICK_VARIANT(vp_reduce_loops, isa);
     transform->columns = VP_TAKE(pool, capacity * capacity, double);
     transform->inverse_rows = VP_TAKE(pool, capacity * capacity, double);
 }
@@ -19,23 +20,11 @@ void vp_transform_reset(vp_transform *transform, size_t count) {
     memcpy(transform->inverse_rows, transform->columns, count * count * sizeof(double));
 }
 
-/* sum += multiple * term; false if a product or a sum may have been rounded. */
-static bool add_exactly(size_t count, double *restrict sum, double multiple,
-                        const double *restrict term) {
-    bool exact = true;
-    for (size_t i = 0; i < count; i++) {
-        const double product = multiple * term[i];
-        exact &= fabs(product) + fabs(sum[i]) < VP_EXACT_INTEGERS;
-        sum[i] += product;
-    }
-    return exact;
-}
-
 void vp_transform_subtract(vp_transform *transform, size_t k, size_t l, double multiple) {
     const size_t n = transform->count;
     double *columns = transform->columns, *rows = transform->inverse_rows;
-    if (!add_exactly(n, columns + k * n, -multiple, columns + l * n) ||
-        !add_exactly(n, rows + l * n, multiple, rows + k * n))
+    if (!transform->kernels->add(n, columns + k * n, -multiple, columns + l * n) ||
+        !transform->kernels->add(n, rows + l * n, multiple, rows + k * n))
         transform->overflow = true;
 }
 

@@ -3,15 +3,29 @@
 #define VP_LATTICE_TRANSFORM_H
 
 #include "base/pool.h"
+#include "simd/variants.h"
+
+typedef struct vp_reduce_kernels {
+    /* sum += multiple * term; false if a product or a sum may have been rounded. */
+    bool (*add)(size_t count, double *sum, double multiple, const double *term);
+    /* The sum of `count` vectors times their factors, as if in twice the precision. */
+    void (*combine)(size_t count, size_t space, const double *vectors, const double *factors,
+                    double *sum, double *scratch);
+    /* The columns of R in the QR decomposition of the vectors, which are overwritten. */
+    void (*triangulate)(size_t count, size_t space, double *vectors, double *triangle);
+} vp_reduce_kernels;
+
+VP_DECLARE_VARIANTS(vp_reduce_kernels, vp_reduce_loops);
 
 typedef struct vp_transform {
+    const vp_reduce_kernels *kernels;
     size_t count;
     double *columns;      /* of T, one after the other */
     double *inverse_rows; /* of T^-1 */
     bool overflow;        /* an entry left the exact integers, and the matrices are void */
 } vp_transform;
 
-void vp_transform_reserve(vp_transform *transform, size_t capacity, vp_pool *pool);
+void vp_transform_reserve(vp_transform *transform, size_t capacity, vp_isa isa, vp_pool *pool);
 void vp_transform_reset(vp_transform *transform, size_t count);
 
 /* Column k loses `multiple` times column l. */

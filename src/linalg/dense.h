@@ -39,6 +39,13 @@ static inline void vp_exchange(size_t count, double *restrict a, double *restric
     }
 }
 
+/* sum += a b. The rounding errors of the product and the sum are doubles too, and go to `lost`. */
+static inline void vp_add_product_accurately(double a, double b, double *sum, double *lost) {
+    const double product = a * b, next = *sum + product, taken = next - *sum;
+    *lost += fma(a, b, -product) + (*sum - (next - taken)) + (product - taken);
+    *sum = next;
+}
+
 /* start + sum of a[i * stride] b[i], as if computed in twice the precision. */
 double vp_accurate_dot(size_t count, double start, const double *a, size_t stride, const double *b);
 

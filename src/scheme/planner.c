@@ -48,7 +48,7 @@ void vp_plan_reserve(vp_plan *plan, const vp_setup *setup, vp_pool *pool) {
     vp_layers_reserve(&plan->layers, n, pool);
     if (setup->scheme.reduction != VP_REDUCTION_NONE) {
         vp_layers_reserve(&plan->reduced, n, pool);
-        vp_transform_reserve(&plan->transform, n, pool);
+        vp_transform_reserve(&plan->transform, n, setup->options.isa, pool);
     }
 }
 

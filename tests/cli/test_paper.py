@@ -148,10 +148,30 @@ def test_coded(curves):
     for scheme in ("np", "np-lll"):
         even, uneven = (rate["np-d"] - rate[scheme]).reshape(2, -1).max(axis=1)
         assert 0 < even < uneven
-    assert np.all(rate["np-d"] >= rate["su"]) and rate["su"][-1] == pytest.approx(8 / 3)
+    assert np.all(rate["np-d"] >= rate["su"]) and rate["su"][9] == pytest.approx(8 / 3)
 
 
 def test_coded_mcs(curves):
     rate, errors = curves("coded-mcs"), curves("coded-mcs", "bler")
     assert rate["np-d"].sum() > rate["np-lll"].sum() > rate["su"].sum()
     assert errors["np-d"].mean() < 0.1
+
+
+def test_mmse(curves):
+    rate = curves("mmse")
+    assert coincide(rate["np-d-mmse"], rate["np-d-mmse-lll"])
+    assert np.all(rate["np-d"] < rate["np-d-mmse"]) and np.all(rate["np-d-mmse"] < rate["dpc"])
+    assert rate["np-d-mmse"][1] < rate["rzf"][1] and rate["np-d-mmse"][-1] > rate["rzf"][-1]
+
+
+def test_shaping(curves):
+    gap = curves("shaping", "gap")
+    ladder = ["thp-d", "thp-d-e8", *(f"thp-d-trellis{states}" for states in (4, 16, 64, 256))]
+    assert np.all(np.diff([gap[scheme] for scheme in ladder], axis=0) < 0)
+    assert np.all(gap["thp-d-trellis4"] < gap["sd-d"])
+
+
+def test_csi_error(curves):
+    rate = curves("csi-error")
+    lead = rate["thp-d-mmse"] - rate["rzf"]
+    assert lead.max() > 1 and lead[-1] < 0

@@ -11,6 +11,7 @@ static const struct {
 } kernels[] = {{"thp", check_thp, 143},
                {"sd", check_sphere, 60},
                {"kbest", check_kbest, 64},
+               {"viterbi", check_viterbi, 26},
                {"ldpc", check_ldpc, 24}};
 
 void require(vp_status status, const vp_error *error) {

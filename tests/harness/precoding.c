@@ -41,6 +41,13 @@ static void fill(const twin *values, vp_purpose purpose, uint64_t number) {
 
 enum { CHANNEL, SYMBOLS, SIGNAL, INTEGERS, TWINS };
 
+static void free_twins(const twin data[TWINS]) {
+    for (size_t i = 0; i < TWINS; i++) {
+        free(data[i].block);
+        free(data[i].wide);
+    }
+}
+
 static vp_precoder *run(const trial *test, vp_precision precision, const twin data[TWINS]) {
     vp_options options = test->options;
     options.precision = precision;
@@ -140,10 +147,7 @@ static const char *check(const trial *test, uint64_t number) {
     fault = fault ? fault : plant_bad_symbols(single, test, data);
     vp_precoder_destroy(single);
     vp_precoder_destroy(wide);
-    for (size_t i = 0; i < TWINS; i++) {
-        free(data[i].block);
-        free(data[i].wide);
-    }
+    free_twins(data);
     return fault;
 }
 
@@ -181,4 +185,38 @@ const char *check_kbest(vp_isa isa, size_t number) {
     test.options.children = 1 + (int)(number / 8);
     test.options.samples = 20;
     return check(&test, number);
+}
+
+/* Viterbi's costs are float32 in either precision, and a near tie would turn a long stretch. So
+ * this compares variants in double, where they must agree to the bit. */
+const char *check_viterbi(vp_isa isa, size_t number) {
+    static const char *const schemes[] = {"thp-d-trellis4", "thp-d-trellis16", "thp-d-trellis64",
+                                          "thp-d-trellis256"};
+    trial test = make_trial(isa, number);
+    test.options.scheme = schemes[number % 4];
+    test.options.length = test.length;
+    test.options.samples = 16;
+    const size_t users = test.options.users, antennas = test.options.antennas;
+    const twin channel = make_twin(users * antennas, 0),
+               symbols = make_twin(users * test.length, 0),
+               signals[] = {make_twin(antennas * test.length, 0),
+                            make_twin(antennas * test.length, 0)};
+    fill(&channel, VP_DRAW_CHANNEL, number);
+    fill(&symbols, VP_DRAW_SYMBOLS, number);
+    for (size_t i = 0; i < 2; i++) {
+        test.options.isa = i ? isa : VP_ISA_PORTABLE;
+        vp_precoder *precoder = NULL;
+        vp_error error;
+        require(vp_precoder_create(&test.options, 1, &precoder, &error), &error);
+        require(vp_precoder_set_channels(precoder, channel.wide, 1, &error), &error);
+        require(
+            vp_precoder_apply(precoder, symbols.wide, test.length, signals[i].wide, NULL, &error),
+            &error);
+        vp_precoder_destroy(precoder);
+    }
+    bool same = true;
+    for (size_t i = 0; i < signals[0].count; i++)
+        same &= signals[0].wide[i] == signals[1].wide[i];
+    free_twins((twin[]){channel, symbols, signals[0], signals[1]});
+    return same ? NULL : "the signal differs";
 }
