@@ -112,6 +112,15 @@ TEST(the_base_graph_follows_the_standards_rule) {
         assert_int_equal(encode(code_of(cases[i][0], cases[i][1], 0)).base_graph, cases[i][2]);
 }
 
+static double log_odds_of_decoded(vp_ldpc *code, size_t n) {
+    static uint8_t rival[MOST_BITS];
+    assert_ok(vp_ldpc_encode(code, decoded, 1, rival, &last_error));
+    double odds = 0;
+    for (size_t i = 0; i < n; i++)
+        odds += llrs[i] * (double)(sent[i] - rival[i]);
+    return odds;
+}
+
 /* BPSK on AWGN, with errors counted on the information bits. */
 static double block_error_rate(vp_ldpc_options options, double eb_n0_db, uint64_t words) {
     const double amplitude = sqrt(pow(10, eb_n0_db / 10) * (double)options.k / (double)options.n);
@@ -126,8 +135,10 @@ static double block_error_rate(vp_ldpc_options options, double eb_n0_db, uint64_
             llrs[i] = (float)(4 * amplitude * (amplitude * (1 - 2 * sent[i]) + noise[i]));
         assert_ok(vp_ldpc_decode(code, llrs, 1, decoded, &converged, NULL, &last_error));
         const bool wrong = memcmp(decoded, data, options.k) != 0;
-        /* Short codes have code words near enough to each other to be mistaken. */
-        assert_false(wrong && converged && options.k > 1000);
+        /* Converging on a wrong word is excused only if the noise made that word about as likely.
+         */
+        if (wrong && converged)
+            assert_true(log_odds_of_decoded(code, options.n) > -15);
         errors += wrong;
     }
     vp_ldpc_destroy(code);
