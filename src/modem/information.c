@@ -35,19 +35,7 @@ static double excess_from_harmonics(double q, double x) {
     return 2 * sum;
 }
 
-/* p ln p - (p - 1) for p = 1 + excess. The second term integrates to 0, and removes a cancellation.
- */
-static double divergence(double excess) {
-    if (fabs(excess) < 1e-4)
-        return vp_square(excess) * (0.5 - excess / 6 + vp_square(excess) / 12);
-    return excess > -1 ? (1 + excess) * log1p(excess) - excess : 1;
-}
-
-static double excess_at(double sigma, double q, double x) {
-    return sigma < IMAGES_BELOW ? density_from_images(sigma, x) - 1 : excess_from_harmonics(q, x);
-}
-
-/* The integrands are periodic, so the midpoint rule on M points errs by about exp(-2 pi^2 sigma^2
+/* The integrand is periodic, so the midpoint rule on M points errs by about exp(-2 pi^2 sigma^2
  * M^2) within the bell and exp(-2 pi^2 sigma^2 M - 1 / (8 sigma^2)) where its tails meet. This M
  * puts both near 1e-15; symmetry halves it. */
 static int points_for(double sigma) {
@@ -56,18 +44,31 @@ static int points_for(double sigma) {
     return 3 + (int)fmax(0.7 / sigma, for_tails);
 }
 
-/* -h(Mod(noise)) in bits. */
+/* ln of the product of 1 - exp(-t m) over m >= 1. For a small t, Dedekind's transformation leads to
+ * a large one, where four terms of Euler's pentagonal series suffice. */
+static double log_euler_product(double t) {
+    const bool small = t < 2 * VP_PI;
+    const double r = exp(small ? -4 * VP_PI * VP_PI / t : -t), r2 = r * r, r5 = r2 * r2 * r;
+    return log1p(r5 * r2 + r5 - r2 - r) +
+           (small ? t / 24 - VP_PI * VP_PI / (6 * t) + log(2 * VP_PI / t) / 2 : 0);
+}
+
+/* -h(Mod(noise)) in bits. The density is a theta function, so Jacobi's triple product gives the
+ * Fourier series of its logarithm. By Parseval's theorem, the mean of that logarithm is
+ * ln prod_m (1 - q^2m) - 2 sum_k (-1)^k q^(k^2 + k) / (k (1 - q^2k)). */
 static double uniform_information(double sigma) {
     if (sigma < UNWRAPPED_BELOW)
         return -log2(sigma * sqrt(2 * VP_PI * VP_E));
-    const double q = exp(-2 * vp_square(VP_PI * sigma));
+    const double t = 4 * vp_square(VP_PI * sigma), q2 = exp(-t);
     if (!(sigma < ALMOST_FLAT_ABOVE))
-        return q * q / VP_LN2;
-    const int points = points_for(sigma);
-    double sum = 0;
-    for (int i = 0; i < points; i++)
-        sum += divergence(excess_at(sigma, q, (i + 0.5) / (2 * points)));
-    return sum / (points * VP_LN2);
+        return q2 / VP_LN2;
+    double sum = 0, power = q2, term = q2;
+    for (int k = 1; fabs(term) > 1e-17 * q2; k++) {
+        sum += term / (k * (1 - power));
+        power *= q2;
+        term *= -power;
+    }
+    return (log_euler_product(t) + 2 * sum) / VP_LN2;
 }
 
 double vp_stream_information(double sigma, int levels) {

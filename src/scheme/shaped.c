@@ -5,18 +5,16 @@
 #include "base/numbers.h"
 
 /* Leaves the centres in the residuals, and what a shift by 1/2 costs in the quantiser. */
-static void find_centres(const vp_layers *layers, size_t column, const vp_group *group,
-                         float *costs) {
-    const size_t n = layers->count;
-    for (size_t c = column; c < column + 2; c++) {
-        vp_lanes centre;
-        for (size_t t = 0; t < VP_GROUP; t++)
-            centre[t] = group->targets[c][t];
-        for (size_t j = column + 2; j < n; j++)
-            vp_add_scaled(VP_GROUP, centre, -layers->feedback[c * n + j], group->residuals[j]);
+static void find_centres(const vp_planner *planner, const vp_layers *layers, size_t column,
+                         const vp_group *group, float *costs) {
+    const size_t n = layers->count, above = column + 2;
+    planner->lanes.kernels->multiply(2, n - above, layers->feedback + column * n + above, n, 1,
+                                     group->residuals + above, group->residuals + column);
+    for (size_t c = column; c < above; c++) {
         for (size_t t = 0; t < group->count; t++) {
-            group->residuals[c][t] = centre[t];
-            costs[2 * t + c % 2] = (float)(0.25 - fabs(centre[t] - rint(centre[t])));
+            const double centre = group->targets[c][t] - group->residuals[c][t];
+            group->residuals[c][t] = centre;
+            costs[2 * t + c % 2] = (float)(0.25 - fabs(centre - rint(centre)));
         }
     }
 }
@@ -37,7 +35,7 @@ void vp_plan_perturb_shaped(vp_planner *planner, const vp_plan *plan) {
     for (size_t column = plan->layers.count; column > 0;) {
         column -= 2;
         for (size_t g = 0; g < groups; g++)
-            find_centres(&plan->layers, column, &planner->block[g],
+            find_centres(planner, &plan->layers, column, &planner->block[g],
                          quantiser->costs + 2 * g * VP_GROUP);
         vp_quantise(quantiser, planner->block_fill);
         for (size_t g = 0; g < groups; g++)
