@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
 from typing import Any
 
@@ -37,6 +38,17 @@ def packed(array: Array, dtype: DTypeLike) -> Array:
         return np.array(array, dtype, order="C")
 
 
+def is_ready(values: object, dtype: np.dtype[Any], batch: tuple[int, ...], rows: int) -> bool:
+    """Whether this is an array (*batch, rows, any) that the library can take as it is."""
+    return (
+        type(values) is np.ndarray
+        and values.dtype is dtype
+        and values.shape[:-1] == (*batch, rows)
+        and values.flags.c_contiguous
+        and values.flags.aligned
+    )
+
+
 def bits_of(values: ArrayLike) -> Array:
     bits = numbers(values, "bits", "bit")
     if bits.dtype != np.uint8 and not np.all((bits == 0) | (bits == 1)):
@@ -48,12 +60,16 @@ def is_single(array: Array) -> bool:
     return array.dtype.char in "efF"
 
 
-def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+def aligned_empty(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
     """On a cache line, where vector stores are fastest. NumPy promises only 16 bytes."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
+    size = math.prod(shape) * dtype.itemsize
     storage = np.empty(size + 64, np.uint8)
     return np.ndarray(shape, dtype, storage, -address(storage) % 64)
 
 
 def address(array: Array) -> int:
-    return int(array.__array_interface__["data"][0])
+    try:
+        # Several times faster, but only for arrays that are writable and not empty.
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):
+        return int(array.ctypes.data)

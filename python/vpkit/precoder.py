@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, address, aligned_empty, is_single, numbers, packed
+from ._arrays import Array, address, aligned_empty, is_ready, is_single, numbers, packed
 from ._library import Handle, call, interruptible, lib
 from ._options import scheme_options, warn_of
 from ._structs import Link
@@ -83,6 +83,10 @@ class Precoder:
         Batch axes broadcast with the channel's. The result is complex64 if the symbols or the
         precoder are single.
         """
+        with self._handle.lock:
+            # A slot leaves the interpreter out of cache, so every step before the call counts.
+            if self._is_plain and is_ready(symbols, self._dtype, self.batch_shape, self.users):
+                return self._signal(symbols)  # type: ignore[arg-type]
         return self._map(symbols, "the symbols", self.antennas, self._signal)
 
     def perturbation(self, symbols: ArrayLike) -> Array:

@@ -71,3 +71,12 @@ def test_everything_public_is_documented():
     assert [
         name for name in re.findall(r"^VP_API [^(;]*?(\w+)\(", HEADERS, re.M) if name not in page
     ] == []
+
+
+def test_the_examples_in_the_manual():
+    pages = [ROOT / "README.md", ROOT / "docs/python.md", ROOT / "docs/extensions.md"]
+    names = {}
+    for page in pages:
+        (example,) = re.findall(r"```python\n(.*?)```", page.read_text(), re.S)
+        exec(example, names)
+    assert names["llrs"].shape == names["bits"].shape
