@@ -1,4 +1,4 @@
-"""How the command line scales with threads and with a file's size. Usage: commands.py BUILD_FOLDER"""
+"""How the command line scales with threads and file size. Usage: commands.py BUILD_FOLDER"""
 
 import subprocess
 import sys
@@ -31,9 +31,8 @@ def main() -> None:
         small, large = median_seconds(
             *(f"rate --channel {folder}/{n}.npy" for n in ("small", "large"))
         )
-    print(
-        f"rate: {small:.2f} s for 10,000 channels, {large:.2f} s for 100,000; ratio {large / small:.1f}"
-    )
+    ratio = large / small
+    print(f"rate: {small:.2f} s for 10,000 channels, {large:.2f} s for 100,000; ratio {ratio:.1f}")
 
 
 if __name__ == "__main__":

@@ -38,9 +38,7 @@ def main() -> None:
     python, c = np.median(turns, axis=(0, 2))
     if np.min(turns) < 0 or not np.array_equal(signal, precoder.precode(symbols)):
         sys.exit("the two disagree")
-    print(
-        f"A slot from Python: {1e3 * python:.3f} ms; from C: {1e3 * c:.3f} ms; ratio {python / c:.3f}"
-    )
+    print(f"A slot: Python {1e3 * python:.3f} ms, C {1e3 * c:.3f} ms; ratio {python / c:.3f}")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ rng = np.random.default_rng(1)
 
 
 def gaussian(*shape: int) -> NDArray[np.complex128]:
-    return (rng.normal(size=(*shape, 2)) / np.sqrt(2)).view(np.complex128)[..., 0]
+    return rng.normal(scale=np.sqrt(0.5), size=(*shape, 2)).view(np.complex128)[..., 0]
 
 
 def main() -> None:

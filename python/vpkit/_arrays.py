@@ -13,7 +13,7 @@ Array = NDArray[Any]
 
 
 def numbers(values: ArrayLike, name: str, axes: str = "") -> Array:
-    """An array of numbers with at least the named last axes. Arrays and CPU tensors are not copied."""
+    """Numbers with at least the named last axes. Arrays and CPU tensors are not copied."""
     if hasattr(values, "resolve_conj") and hasattr(values, "detach"):
         values = values.detach().resolve_conj().resolve_neg()  # PyTorch's lazy views
     elif hasattr(values, "__dlpack__") and not hasattr(values, "__array__"):
@@ -70,6 +70,6 @@ def aligned_empty(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
 def address(array: Array) -> int:
     try:
         # Several times faster, but only for arrays that are writable and not empty.
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
     except (TypeError, ValueError):
         return int(array.ctypes.data)

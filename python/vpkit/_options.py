@@ -46,7 +46,7 @@ def _whole(name: str, value: Any, kind: Any) -> int:
 
 
 def assign(struct: Sized, name: str, value: Any) -> None:
-    kind = dict(struct._fields_)[name]  # type: ignore[arg-type, var-annotated]
+    kind = dict(struct._fields_)[name]
     if name in CHOICES:
         if str(value).lower() not in CHOICES[name]:
             raise ValueError(f"{name} is {value!r}, but must be one of {', '.join(CHOICES[name])}")
@@ -60,7 +60,7 @@ def assign(struct: Sized, name: str, value: Any) -> None:
 
 def assign_list(struct: Sized, field: str, name: str, values: Any, count: int) -> None:
     """The struct keeps the array alive."""
-    kind = dict(struct._fields_)[field]._type_  # type: ignore[arg-type, var-annotated]
+    kind = dict(struct._fields_)[field]._type_
     if np.shape(values) != (count,):
         raise ValueError(f"{name} must list {count} values, but has the shape {np.shape(values)}")
     items = [float(v) if kind is ctypes.c_double else _whole(name, v, kind) for v in values]
@@ -112,4 +112,6 @@ def warn_of(fell_back: int, budget_spent: int, total: int, stacklevel: int = 3) 
         (budget_spent, "a search spent max_nodes, so its point is not proven to be the best"),
     ):
         if count:
-            warnings.warn(f"in {count} of {total} cases {what}", PrecodingWarning, stacklevel)
+            warnings.warn(
+                f"in {count} of {total} cases {what}", PrecodingWarning, stacklevel=stacklevel
+            )

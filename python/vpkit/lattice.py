@@ -1,4 +1,4 @@
-"""Lattice tools. A basis is (..., rows, columns), real or complex, with its vectors in the columns."""
+"""Lattice tools. A basis is (..., rows, columns), real or complex; its columns are its vectors."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ class _Lattice:
 
     def integers(self, pairs: Array) -> Array:
         """NumPy has no complex integers, and those below 2^53 are exact as floats."""
-        return pairs[..., 0] + 1j * pairs[..., 1] if self.parts == 2 else pairs[..., 0]
+        return np.asarray(pairs[..., 0] + 1j * pairs[..., 1]) if self.parts == 2 else pairs[..., 0]
 
 
 def _reduce(basis: ArrayLike, **options: Any) -> tuple[Array, Array]:

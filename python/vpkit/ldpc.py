@@ -18,7 +18,7 @@ _BRIEF_WORK = 1 << 23
 
 
 class Decoded(NamedTuple):
-    """The information bits, and for each word whether it converged and after how many iterations."""
+    """The information bits, and for each word whether it converged and in how many iterations."""
 
     bits: Array
     converged: Array

@@ -96,7 +96,7 @@ class Precoder:
     def receive(self, received: ArrayLike) -> Array:
         """The receivers' side: Mod(gain * y) part by part, less any dither, for y (..., K, T).
 
-        With shaping over time, each part is its symbol or that plus 1/2; `qam_demap` sorts that out.
+        With shaping over time, each part is its symbol or that plus 1/2; `qam_demap` undoes it.
         """
         return self._map(received, "the received signal", self.users, self._symbols)
 
@@ -203,7 +203,7 @@ class Precoder:
             raise ValueError(
                 f"{name} must be (..., {self.users}, T), but the shape is {values.shape}"
             )
-        dtype = np.complex64 if is_single(values) else self._dtype
+        dtype = np.dtype(np.complex64) if is_single(values) else self._dtype
         are_symbols = work != self._symbols
         with self._handle.lock:
             if values.shape[:-2] == self.batch_shape:

@@ -62,7 +62,7 @@ def _evaluate(
     )
     kinds = {"served": int, "fell_back": bool, "budget_spent": int, "qam": int}
     per_user = ("user_rates", "qam")
-    columns = {
+    columns: dict[str, Array] = {
         field.name: np.empty(
             (which.size, users) if field.name in per_user else which.size,
             kinds.get(field.name, float),

@@ -206,8 +206,8 @@ def simulate(
     """Means with 95% intervals over random channels, or over `channel` (..., K, N).
 
     The options are those of `vpkit simulate`, such as users, antennas, pathloss_db, rician_db,
-    metric, qam, trials, target_ci and seed. A list of values makes a numeric one a sweep. The result
-    maps the columns of results.csv to arrays, ready for `pandas.DataFrame`.
+    metric, qam, trials, target_ci and seed. A list of values makes a numeric one a sweep. The
+    result maps the columns of results.csv to arrays, ready for `pandas.DataFrame`.
 
     >>> simulate(users=2, scheme=["np-d", "dpc"], power_db=[20, 40], trials=10)["power_db"].tolist()
     [20.0, 40.0, 20.0, 40.0]

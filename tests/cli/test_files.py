@@ -216,10 +216,20 @@ def test_info_gives_gains_and_condition_numbers(shape):
     assert f"{10 * np.log10(np.mean(np.abs(h) ** 2)):.4g} dB" in text
 
 
+def without_suffix(save):
+    """NumPy adds a suffix to a name, but not to an open file."""
+
+    def write(path):
+        with open(path, "wb") as file:
+            save(file, H)
+
+    return write
+
+
 WRITERS = {
-    "npy": lambda path: np.lib.format.write_array(Path(path).open("wb", buffering=0), H),
-    "npz": lambda path: np.savez(Path(path).open("wb", buffering=0), H=H),
-    "deflated": lambda path: np.savez_compressed(Path(path).open("wb", buffering=0), H=H),
+    "npy": without_suffix(np.save),
+    "npz": without_suffix(np.savez),
+    "deflated": without_suffix(np.savez_compressed),
     "v5": lambda path: save_v5(path, {"H": MATLAB_H}),
     "v7": lambda path: save_v7(path, {"run": {"H": MATLAB_H}}),
     "v73": lambda path: save_v73(path, {"H": MATLAB_H}),

@@ -28,7 +28,8 @@ def read(content, **process):
         "1,5+2i;-3\n-6e-05-6e-05i;4-0,25i",
         "1,5+2i\t-3\t\n-6e-05-6e-05i\t4-0,25i\t\n",
         '"1.5+2i", "-3"\n\n,\n"-6e-05-6e-05i", "4-0.25i"\n\n',
-        "# name: H\n# type: complex matrix\n# rows: 2\n (1.5,2) (-3,0)\n (-6e-05,-6e-05) (4,-0.25)\n",
+        "# name: H\n# type: complex matrix\n# rows: 2\n"
+        " (1.5,2) (-3,0)\n (-6e-05,-6e-05) (4,-0.25)\n",
         "[[1.5 +2.j -3.]\n [-6D-05-6D-05j 4.\u22120.25j]]\n",
         "Campaign 3\n% a comment\nuser,ant 1,ant 2\n1,1.5+2i,-3 # first\n2,-6e-05-6e-05i,4-0.25i\n",
         ",0,1\n0,(1.5+2j),(-3+0j)\n1,(-6e-05-6e-05j),(4-0.25j)\n",

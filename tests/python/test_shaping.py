@@ -15,7 +15,7 @@ LOSSES = {
 
 
 def loss_of_a_real_block(channel, scheme, length):
-    """Bits per user below capacity at high SNR, from the signal's energy and the receivers' gains."""
+    """Bits per user below capacity at high SNR, from the signal's energy and the gains."""
     precoder = vpkit.Precoder(channel, scheme, 80, length=1024)
     energy = np.sum(np.abs(precoder.precode(uniform(len(channel), length))) ** 2) / length
     # A cell of a shaping lattice has half the volume of the cube for each symbol.
