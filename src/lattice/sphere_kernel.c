@@ -26,7 +26,7 @@ typedef struct sweep {
 } sweep;
 
 VP_INLINE float *nodes_at(const sweep *state, size_t depth) {
-    return state->frontier + depth * (depth + 2 * RESIDUALS - 1) / 2 * VP_FRONTIER_PITCH;
+    return state->frontier + depth * (depth + (size_t)2 * RESIDUALS - 1) / 2 * VP_FRONTIER_PITCH;
 }
 
 /* The squared distance, in double, of the point whose residuals are roughly these. */

@@ -35,8 +35,8 @@ void vp_demap_axis(int levels, const uint8_t *labels, double sigma, const double
     const size_t depth = (size_t)ilogb(levels);
     const double sharpness = 0.5 / vp_square(levels * fmax(sigma, LEAST_SIGMA)),
                  shrink = exp(-2 * sharpness);
+    double likelihood[VP_MAX_LEVELS] = {0}, by_label[VP_MAX_LEVELS] = {0};
     for (size_t t = 0; t < count; t++) {
-        double likelihood[VP_MAX_LEVELS], by_label[VP_MAX_LEVELS];
         if (sigma < FLAT_ABOVE)
             weigh_points(levels, received[2 * t], sharpness, shrink, likelihood);
         for (int i = 0; i < levels; i++)

@@ -20,7 +20,7 @@ vp_status vp_qam_map(int qam, const uint8_t *bits, size_t count, double *symbols
     VP_REQUIRE(symbols, error);
     const int levels = vp_qam_levels(qam);
     const size_t width = (size_t)vp_qam_bits(qam);
-    double point[VP_MAX_LEVELS];
+    double point[VP_MAX_LEVELS] = {0};
     for (int index = 0; index < levels; index++)
         point[vp_pam_label(levels, index)] = vp_pam_point(levels, index);
     for (size_t i = 0; i < 2 * count; i++) {

@@ -47,7 +47,7 @@ vp_status vp_shaping_map(vp_shaping shaping, int qam, size_t length, const uint8
     const size_t width = (size_t)vp_shaping_bits(shaping, qam);
     const unsigned divisor = shaping == VP_SHAPING_E8 ? 1 : vp_trellis_of(shaping).generators[0];
     uint8_t labels[VP_MAX_LEVELS];
-    double point[VP_MAX_LEVELS];
+    double point[VP_MAX_LEVELS] = {0};
     label_points(levels, labels);
     for (int i = 0; i < levels; i++)
         point[labels[i]] = vp_pam_point(levels, i);
