@@ -27,10 +27,11 @@ test:
 	@$(call build_in,build,-DVPKIT_TESTS=ON)
 	@$(call test_in,build)
 
+# The figures take minutes under the sanitizers, and run the same code as the other tests.
 sanitize:
 	@scripts/setup build plot test
 	@$(call build_in,build/sanitize,-C cmake/sanitize.cmake)
-	@$(call test_in,build/sanitize)
+	@$(call test_in,build/sanitize) --exclude-regex cli_test_paper
 
 test-neon:
 	@scripts/setup build neon
@@ -44,8 +45,8 @@ test-threads:
 
 lint:
 	@scripts/setup build test bench octave lint
-	@$(call build_in,build/lint,-DVPKIT_TESTS=ON -DVPKIT_BENCH=ON -DVPKIT_WERROR=ON)
-	@scripts/lint build/lint $(JOBS)
+	@$(call build_in,build,-DVPKIT_TESTS=ON -DVPKIT_BENCH=ON -DVPKIT_WERROR=ON)
+	@scripts/lint build $(JOBS)
 
 bench:
 	@scripts/setup build bench

@@ -6,7 +6,7 @@
 #include <string.h>
 
 static const char *command;
-static bool is_quiet;
+static bool is_quiet, is_dying;
 
 void report_command(const char *name) {
     command = name;
@@ -39,15 +39,29 @@ void warn(const char *format, ...) {
     PRINT_LINE("vpkit: warning: ", format);
 }
 
+#ifdef __SANITIZE_ADDRESS__
+/* A fatal error leaves the buffers in use to the system, so only other runs are checked for leaks.
+ */
+VP_VISIBLE int __lsan_is_turned_off(void);
+int __lsan_is_turned_off(void) {
+    return is_dying;
+}
+#endif
+
+_Noreturn static void end_with(int status) {
+    is_dying = true;
+    exit(status);
+}
+
 void die(const char *format, ...) {
     PRINT_LINE("vpkit: ", format);
-    exit(EXIT_FAILURE);
+    end_with(EXIT_FAILURE);
 }
 
 void die_of_usage(const char *format, ...) {
     PRINT_LINE("vpkit: ", format);
     fprintf(stderr, "Try 'vpkit%s%s --help'.\n", command ? " " : "", command ? command : "");
-    exit(EXIT_USAGE);
+    end_with(EXIT_USAGE);
 }
 
 void require(vp_status status, const vp_error *error) {

@@ -177,18 +177,18 @@ static void modulo(mxArray *results, const mxArray *const in[]) {
     mxSetCell(results, 0, split(values, count, 2, VP_PRECISION_DOUBLE));
 }
 
-void mexFunction(int out_count, mxArray *out[], int in_count, const mxArray *in[]) {
+void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     static const struct {
         const char *name;
         void (*run)(mxArray *results, const mxArray *const in[]);
     } jobs[] = {{"precode", precode}, {"rate", rate}, {"lattice", lattice}, {"modulo", modulo}};
     char name[16] = "";
-    if (in_count == 4 && out_count <= 1)
-        mxGetString(in[0], name, sizeof name);
+    if (nrhs == 4 && nlhs <= 1)
+        mxGetString(prhs[0], name, sizeof name);
     for (size_t i = 0; i < sizeof jobs / sizeof *jobs; i++) {
-        if (strcmp(name, jobs[i].name) == 0 && mxGetNumberOfDimensions(in[1]) <= 3) {
-            out[0] = mxCreateCellMatrix(7, 1);
-            jobs[i].run(out[0], in + 1);
+        if (strcmp(name, jobs[i].name) == 0 && mxGetNumberOfDimensions(prhs[1]) <= 3) {
+            plhs[0] = mxCreateCellMatrix(7, 1);
+            jobs[i].run(plhs[0], prhs + 1);
             return;
         }
     }
