@@ -55,7 +55,13 @@ def test_a_wheel_built_from_the_sdist_precodes():
 
 def test_an_install_from_a_git_url_precodes():
     python = new_python("user")
-    shell(python, "-m", "pip", "install", f"git+{ROOT.as_uri()}")
+    # A repository of the tree as it stands, which need not be a checkout itself.
+    repository = Path("vpkit.git").resolve()
+    shell("git", "init", "--bare", repository)
+    git = ["git", "-C", ROOT, f"--git-dir={repository}", f"--work-tree={ROOT}"]
+    shell(*git, "add", "--all")
+    shell(*git, "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "Tree")
+    shell(python, "-m", "pip", "install", f"git+{repository.as_uri()}")
     assert_python_agrees_with_the_command_line(python)
 
 
