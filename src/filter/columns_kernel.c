@@ -80,30 +80,32 @@ VP_NOT_INLINE void send_any_kind(columns *all, size_t size, vp_column_kind kind)
 }
 
 /* Returns whether a label has more bits than its table serves. */
-static bool find_places(vp_block_rows *rows, const vp_filter_scratch *scratch, const vp_plan *plan,
-                        const vp_block *block) {
+VP_INLINE bool find_places(vp_block_rows *rows, const vp_filter_scratch *scratch,
+                           const vp_plan *plan, size_t size, const vp_block *block) {
+    const vp_stream *streams = plan->streams;
     int sizes = 0;
-    VP_NOT_UNROLLED (place, 0, plan->count) {
-        const vp_stream stream = plan->streams[place];
-        const size_t first = (size_t)stream.row * block->length;
-        if (block->labels) {
-            rows->input[place] = block->labels + first;
-            rows->tables[place] = scratch->point_tables + __builtin_ctz((unsigned)stream.qam) / 2;
-            sizes |= stream.qam;
-        } else {
-            rows->input[place] = (const float *)block->symbols + 2 * first;
+    if (block->labels) {
+        VP_UNROLLED (place, 0, size) {
+            rows->input[place] = block->labels + (size_t)streams[place].row * block->length;
+            rows->tables[place] =
+                scratch->point_tables + __builtin_ctz((unsigned)streams[place].qam) / 2;
+            sizes |= streams[place].qam;
         }
-        if (block->perturbation)
-            rows->perturbation[place] = (float *)block->perturbation + 2 * first;
+    } else {
+        VP_UNROLLED (place, 0, size)
+            rows->input[place] =
+                (const float *)block->symbols + 2 * (size_t)streams[place].row * block->length;
     }
+    for (size_t place = 0; block->perturbation && place < size; place++)
+        rows->perturbation[place] =
+            (float *)block->perturbation + 2 * (size_t)streams[place].row * block->length;
     return sizes >= 2 << 2 * VP_TABLED_BITS;
 }
 
-static void find_arrays(vp_block_rows *rows, const vp_filter_scratch *scratch,
-                        const vp_block *block, vp_column_kind kind, bool more_follow) {
+VP_INLINE void find_arrays(vp_block_rows *rows, const vp_filter_scratch *scratch,
+                           const vp_block *block, vp_column_kind kind, bool more_follow) {
     const char *input = kind.has_labels ? (const char *)block->labels : block->symbols;
     const bool looks_ahead = more_follow && block->length <= VP_SHORT_BLOCK;
-    rows->length = block->length;
     rows->output = kind.has_iq ? (char *)block->iq : block->signal;
     rows->next_input =
         looks_ahead ? input + scratch->rows * block->length * vp_input_size(kind) : NULL;
@@ -111,36 +113,52 @@ static void find_arrays(vp_block_rows *rows, const vp_filter_scratch *scratch,
         looks_ahead && scratch->outgrows_cache
             ? rows->output + scratch->antennas * block->length * vp_output_size(kind)
             : NULL;
-    rows->clipped = 0;
 }
 
-bool VP_KERNEL(vp_send_columns)(const vp_filter_scratch *scratch, const vp_plan *plan,
-                                const vp_block *block, bool more_follow, uint64_t *clipped) {
-    VP_KERNEL(vp_spread_filter)(scratch, plan, block);
+VP_INLINE size_t send_run(columns *all, const vp_filter_scratch *scratch, vp_channel_run run,
+                          size_t size, const vp_block *block) {
+    vp_column_kind kind = {.symbols = vp_min_size(block->length, VF_LANES),
+                           .has_labels = block->labels,
+                           .has_iq = block->iq,
+                           .has_perturbation = block->perturbation,
+                           .is_linear = scratch->is_linear || block->unperturbed};
+    void (*const send_common)(columns *, size_t, bool) =
+        kind.has_labels ? (kind.has_iq ? send_labels_to_iq : send_labels_to_floats)
+                        : (kind.has_iq ? send_symbols_to_iq : send_symbols_to_floats);
+    for (size_t i = 0; i < run.count; i++) {
+        const vp_plan *plan = run.plans + i;
+        const bool more_follow = i + 1 < run.within_reach;
+        const vp_block part = vp_start_channel(scratch, block, i);
+        vp_spread_filter(scratch, plan, size, size, &part);
+        kind.has_long_labels = find_places(&all->rows, scratch, plan, size, &part);
+        find_arrays(&all->rows, scratch, &part, kind, more_follow);
+        if (more_follow)
+            vp_fetch_plan(plan + 1, size, size);
+        if (kind.symbols < VF_LANES || kind.has_perturbation || kind.has_long_labels)
+            send_any_kind(all, size, kind);
+        else
+            send_common(all, size, kind.is_linear);
+        if (!vp_is_valid_input(vf_peak(all->check.peak, vf_mul(all->trace, vf_splat(0))),
+                               all->check.excess))
+            return i;
+    }
+    return run.count;
+}
+
+size_t VP_KERNEL(vp_send_columns)(const vp_filter_scratch *scratch, vp_channel_run run,
+                                  const vp_block *block, uint64_t *clipped) {
     columns all;
-    const vp_column_kind kind = {.symbols = vp_min_size(block->length, VF_LANES),
-                                 .has_labels = block->labels,
-                                 .has_iq = block->iq,
-                                 .has_perturbation = block->perturbation,
-                                 .is_linear = scratch->is_linear || block->unperturbed,
-                                 .has_long_labels = find_places(&all.rows, scratch, plan, block)};
-    find_arrays(&all.rows, scratch, block, kind, more_follow);
     all.plain = scratch->plain;
     all.mixed = scratch->mixed;
     all.check = (vp_input_check){vf_splat(0), vb_splat(0)};
     all.trace = vf_splat(0);
-
-    if (kind.symbols < VF_LANES || kind.has_perturbation || kind.has_long_labels)
-        send_any_kind(&all, plan->count, kind);
-    else if (kind.has_labels)
-        (kind.has_iq ? send_labels_to_iq : send_labels_to_floats)(&all, plan->count,
-                                                                  kind.is_linear);
-    else
-        (kind.has_iq ? send_symbols_to_iq : send_symbols_to_floats)(&all, plan->count,
-                                                                    kind.is_linear);
-
+    all.rows.length = block->length;
+    all.rows.clipped = 0;
+    const size_t size = run.plans->count;
+    const size_t passed = size == TILE    ? send_run(&all, scratch, run, TILE, block)
+                          : size == GROUP ? send_run(&all, scratch, run, GROUP, block)
+                                          : send_run(&all, scratch, run, MOST_PLACES, block);
     *clipped += all.rows.clipped;
-    return vp_is_valid_input(vf_peak(all.check.peak, vf_mul(all.trace, vf_splat(0))),
-                             all.check.excess);
+    return passed;
 }
 #endif

@@ -63,13 +63,32 @@ typedef struct vp_filter_scratch {
     uint16_t *points;             /* of a chunk's labels, by place */
 } vp_filter_scratch;
 
+/* Neighbouring channels whose plans serve equally many streams. */
+typedef struct vp_channel_run {
+    const vp_plan *plans;
+    size_t count;
+    size_t within_reach; /* these, and the channels behind them whose arrays may be fetched */
+} vp_channel_run;
+
+/* The part of a batch's block that belongs to one channel. A symbol or sample has `size` bytes. */
+static inline vp_block vp_block_of(vp_block block, size_t rows, size_t antennas, size_t size,
+                                   size_t channel) {
+    const size_t in = channel * rows * block.length, out = channel * antennas * block.length;
+    block.symbols = block.symbols ? (const char *)block.symbols + in * size : NULL;
+    block.labels = block.labels ? block.labels + in : NULL;
+    block.perturbation = block.perturbation ? (char *)block.perturbation + in * size : NULL;
+    block.signal = block.signal ? (char *)block.signal + out * size : NULL;
+    block.iq = block.iq ? block.iq + 2 * out : NULL;
+    return block;
+}
+
 typedef struct vp_filter_kernels {
-    /* Sends one channel's block, whose arrays start at that channel, and adds to `clipped`. Rows
-     * that are not served are not read, and the perturbation must start as zeros. `more_follow`
-     * tells that another channel's plan and arrays lie behind these. False if a label is too large,
-     * or unless each part of a symbol is strictly between -0.5 and 0.5. */
-    bool (*send)(const vp_filter_scratch *scratch, const vp_plan *plan, const vp_block *block,
-                 bool more_follow, uint64_t *clipped);
+    /* Sends a run's block, whose arrays start at its first channel, and adds to `clipped`. Rows
+     * that are not served are not read, and their perturbation is zero. A channel passes if its
+     * labels are small enough, or each part of its symbols is strictly between -0.5 and 0.5. The
+     * first that does not is the last to be sent. Returns the number that have passed. */
+    size_t (*send)(const vp_filter_scratch *scratch, vp_channel_run run, const vp_block *block,
+                   uint64_t *clipped);
 } vp_filter_kernels;
 
 VP_DECLARE_VARIANTS(vp_filter_kernels, vp_filter);

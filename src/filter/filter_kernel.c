@@ -2,31 +2,6 @@
 #include "filter/labels_kernel.h"
 #include "filter/strip_kernel.h"
 
-void VP_KERNEL(vp_spread_filter)(const vp_filter_scratch *scratch, const vp_plan *plan,
-                                 const vp_block *block) {
-    const float gain = (float)(vp_filter_gain(plan) * (block->iq ? block->iq_scale : 1));
-    const size_t forward = vp_feedback_offset(plan->count, scratch->antennas, 0),
-                 end = scratch->is_linear
-                           ? forward
-                           : vp_feedback_offset(plan->count, scratch->antennas, plan->count);
-    const float *filter = plan->filter;
-    float *plain = scratch->plain, *mixed = scratch->mixed;
-    VP_UNROLLED (half, 0, 2) {
-        for (size_t i = half ? forward : 0; i < (half ? end : forward); i += VF_LANES) {
-            const vf scaled = vf_mul(vf_load(filter + i), vf_splat(half ? 1 : gain));
-            vf_store(plain + i, scaled);
-            vf_store(mixed + i, vf_add(scaled, vf_times_i(scaled)));
-        }
-    }
-}
-
-/* A plan's arrays, and the plan after it, which tells where the next arrays lie. */
-static void prefetch_plan(const vp_plan *plan, size_t antennas) {
-    vp_prefetch(plan + 1, sizeof *plan);
-    vp_prefetch(plan->filter, vp_filter_floats(plan->count, antennas) * sizeof(float));
-    vp_prefetch(plan->streams, plan->count * sizeof *plan->streams);
-}
-
 /* What to fetch during the chunk at `first`, in an array of `rows` rows. Memory is fastest when it
  * is read in order, so the chunks of a short block share the next channel's array among them, front
  * to back. That of a long block would not stay in the cache: there a chunk fetches the next two
@@ -56,7 +31,7 @@ static vb decode_labels(const vp_filter_scratch *scratch, const vp_chunk *chunk,
 
 vp_chunk VP_KERNEL(vp_start_chunks)(const vp_filter_scratch *scratch, const vp_plan *plan,
                                     const vp_block *block, vf *peak) {
-    VP_KERNEL(vp_spread_filter)(scratch, plan, block);
+    vp_spread_filter(scratch, plan, plan->count, scratch->antennas, block);
     return (vp_chunk){.peak = peak,
                       .pitch = block->length,
                       .count = plan->count,
@@ -97,16 +72,22 @@ static bool send_chunks(const vp_filter_scratch *scratch, const vp_plan *plan,
     return vp_is_valid_input(peak, excess);
 }
 
-static bool send(const vp_filter_scratch *scratch, const vp_plan *plan, const vp_block *block,
-                 bool more_follow, uint64_t *clipped) {
-    if (more_follow)
-        prefetch_plan(plan + 1, scratch->antennas);
+static size_t send(const vp_filter_scratch *scratch, vp_channel_run run, const vp_block *block,
+                   uint64_t *clipped) {
+    const size_t count = run.plans->count, antennas = scratch->antennas;
 #ifdef VF_HAS_COLUMNS
-    const size_t size = plan->count;
-    if (size == scratch->antennas && (size == 4 || size == 8 || size == 16))
-        return VP_KERNEL(vp_send_columns)(scratch, plan, block, more_follow, clipped);
+    if (count == antennas && (count == 4 || count == 8 || count == 16))
+        return VP_KERNEL(vp_send_columns)(scratch, run, block, clipped);
 #endif
-    return send_chunks(scratch, plan, block, more_follow, clipped);
+    for (size_t i = 0; i < run.count; i++) {
+        const bool more_follow = i + 1 < run.within_reach;
+        const vp_block part = vp_start_channel(scratch, block, i);
+        if (more_follow)
+            vp_fetch_plan(run.plans + i + 1, count, antennas);
+        if (!send_chunks(scratch, run.plans + i, &part, more_follow, clipped))
+            return i;
+    }
+    return run.count;
 }
 
 const vp_filter_kernels VP_KERNEL(vp_filter) = {send};

@@ -19,6 +19,13 @@ typedef struct vp_link_arrays {
 } vp_link_arrays;
 
 typedef struct vp_plan {
+    /* All that the float32 kernels need comes first, so that they fetch little of a plan. */
+    size_t count;
+    vp_stream *streams;  /* by place: those that are served, first encoded first */
+    float *filter;       /* the complex float32 form, as filter/filter.h lays it out; else NULL */
+    size_t block_length; /* with shaping: the symbols that the energy is for; 0 for whole blocks */
+    uint64_t nodes;
+
     bool is_ready;
     uint64_t batch;  /* the precoder's count of the batch that it was made in; 0 for none */
     uint64_t number; /* of the channel */
@@ -33,15 +40,12 @@ typedef struct vp_plan {
     double *noise;
     bool expects_error;
 
-    size_t count;
-    vp_stream *streams; /* by place: those that are served, first encoded first */
-    size_t unpowered;   /* further streams that were chosen, but got no power */
+    size_t unpowered; /* streams that were chosen, but got no power */
     bool fell_back;
 
     double energy, energy_error, mean_nodes;
     double backoff_db;   /* by which `energy` was raised, for the hottest antenna to fit */
-    size_t block_length; /* with shaping: the symbols that the energy is for; 0 for whole blocks */
-    uint64_t nodes, budget_spent;
+    uint64_t budget_spent;
     vp_link_arrays link;
     /* While block_length is not 0: the energy, gains and deviations for whole blocks. */
     struct {
@@ -57,8 +61,6 @@ typedef struct vp_plan {
     vp_layers layers;   /* R D */
     vp_layers reduced;  /* H^+ D T, if the scheme reduces */
     vp_transform transform;
-
-    float *filter; /* the complex float32 form, as filter/filter.h lays it out; else NULL */
 } vp_plan;
 
 /* Plans of the general form if `filter_floats` is 0. */

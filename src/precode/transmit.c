@@ -15,6 +15,9 @@
  * cache. */
 enum { CACHED_NUMBERS = 1 << 20 };
 
+/* The most channels that the kernel gets at once. A run that it ends early is gathered again. */
+enum { LONGEST_RUN = 64 };
+
 /* Whether the real values `first` to end - 1 all lie in [-0.5, 0.5). The loops are written so
  * that the compiler vectorises them. */
 static bool all_in_interval(vp_precision precision, const void *symbols, size_t first, size_t end) {
@@ -88,20 +91,40 @@ static void clear_outputs(const vp_options *options, const vp_plan *plan, const 
         memset(block->signal, 0, options->antennas * row_bytes);
 }
 
-static vp_status send(vp_worker *worker, vp_plan *plan, const vp_block *block, bool more_follow,
-                      uint64_t *clipped, vp_error *error) {
+static vp_block block_of(const vp_options *options, vp_block block, size_t channel) {
+    return vp_block_of(block, options->users, options->antennas,
+                       vp_complex_size(options->precision), channel);
+}
+
+static void count_nodes(const vp_options *options, vp_plan *plan, size_t length) {
+    plan->nodes = options->count_nodes ? 2 * plan->count * length : 0;
+}
+
+/* Sends the first of `left` channels through its float32 filter. If it serves all rows, so that
+ * the kernel checks all data, the next ones that do go with it. `sent` counts them all. */
+static vp_status send_run(vp_worker *worker, vp_plan *plans, size_t left, const vp_block *block,
+                          size_t *sent, uint64_t *clipped, vp_error *error) {
+    const vp_options *options = &worker->precoder->setup.options;
+    const bool serves_all = plans->count == options->users;
+    const size_t most = serves_all ? vp_min_size(left, LONGEST_RUN) : 1;
+    vp_channel_run run = {plans, 0, left};
+    do
+        count_nodes(options, plans + run.count++, block->length);
+    while (run.count < most && plans[run.count].count == plans->count);
+    const size_t passed = worker->kernels->send(&worker->filter, run, block, clipped);
+    *sent = vp_min_size(passed + 1, run.count);
+    if (passed == run.count && serves_all)
+        return VP_OK;
+    /* The kernel's check is incomplete: it skips rows that are not served, and also flags -0.5,
+     * which is valid. So check_data decides those cases. */
+    const vp_block last = block_of(options, *block, *sent - 1);
+    return check_data(options, plans + *sent - 1, &last, passed < run.count, error);
+}
+
+static vp_status send_one(vp_worker *worker, vp_plan *plan, const vp_block *block,
+                          uint64_t *clipped, vp_error *error) {
     const vp_options *options = &worker->precoder->setup.options;
     clear_outputs(options, plan, block);
-    if (plan->count > 0 && plan->filter) {
-        plan->nodes = options->count_nodes ? 2 * plan->count * block->length : 0;
-        /* The kernel's check is incomplete: it skips rows that are not served, and also flags -0.5,
-         * which is valid. So check_data decides those cases. */
-        const bool passed =
-            worker->kernels->send(&worker->filter, plan, block, more_follow, clipped);
-        return passed && plan->count == options->users
-                   ? VP_OK
-                   : check_data(options, plan, block, !passed, error);
-    }
     VP_TRY(check_data(options, plan, block, true, error));
     vp_double_stages *stages = &worker->planner.exact;
     if (!block->unperturbed)
@@ -109,6 +132,21 @@ static vp_status send(vp_worker *worker, vp_plan *plan, const vp_block *block, b
     if (plan->count > 0)
         return vp_send_general(&stages->perturber, &stages->signal, &stages->searched, plan, block,
                                clipped, error);
+    return VP_OK;
+}
+
+static vp_status send_in_order(vp_worker *worker, size_t first, size_t count, const vp_block *block,
+                               uint64_t *clipped, vp_error *error) {
+    const vp_options *options = &worker->precoder->setup.options;
+    for (size_t i = first; i < first + count;) {
+        vp_plan *plan = worker->precoder->plans + i;
+        const vp_block part = block_of(options, *block, i);
+        size_t sent = 1;
+        VP_TRY(plan->count > 0 && plan->filter
+                   ? send_run(worker, plan, first + count - i, &part, &sent, clipped, error)
+                   : send_one(worker, plan, &part, clipped, error));
+        i += sent;
+    }
     return VP_OK;
 }
 
@@ -135,19 +173,6 @@ static vp_status check_block(const vp_precoder *precoder, const vp_block *block,
     return setup->scheme.shaping
                ? vp_check_blocks(setup->scheme.shaping, setup->options.length, block->length, error)
                : VP_OK;
-}
-
-/* The part of a batch's block that belongs to one channel. */
-static vp_block block_of(const vp_options *options, vp_block block, size_t channel) {
-    const size_t in = channel * options->users * block.length,
-                 out = channel * options->antennas * block.length,
-                 size = vp_complex_size(options->precision);
-    block.symbols = block.symbols ? (const char *)block.symbols + in * size : NULL;
-    block.labels = block.labels ? block.labels + in : NULL;
-    block.perturbation = block.perturbation ? (char *)block.perturbation + in * size : NULL;
-    block.signal = block.signal ? (char *)block.signal + out * size : NULL;
-    block.iq = block.iq ? block.iq + 2 * out : NULL;
-    return block;
 }
 
 /* Shaping blocks on their way to the float32 kernel. */
@@ -194,7 +219,7 @@ static vp_status send_shaped(vp_worker *worker, size_t first, size_t count, cons
         const vp_block part = block_of(options, *block, i);
         VP_TRY(vp_fit_to_block(&worker->planner.exact, plans + i, block->length, error));
         clear_outputs(options, plans + i, &part);
-        plans[i].nodes = options->count_nodes ? 2 * plans[i].count * block->length : 0;
+        count_nodes(options, plans + i, block->length);
     }
     queue waiting = {.worker = worker, .passed = true, .clipped = clipped};
     VP_TRY(send_pieces(&waiting, first, count, block, 0, whole, options->length, error));
@@ -220,13 +245,9 @@ vp_status vp_worker_transmit(vp_worker *worker, size_t first, size_t count, cons
     worker->filter.outgrows_cache =
         count * own.length * (options->users + options->antennas) > CACHED_NUMBERS;
     uint64_t counted = 0;
-    const bool in_bundles = worker->shaper.kernels && !own.unperturbed;
-    if (in_bundles)
-        VP_TRY(send_shaped(worker, first, count, &own, &counted, error));
-    for (size_t i = first; i < first + count && !in_bundles; i++) {
-        const vp_block part = block_of(options, own, i);
-        VP_TRY(send(worker, &precoder->plans[i], &part, i + 1 < first + count, &counted, error));
-    }
+    VP_TRY(worker->shaper.kernels && !own.unperturbed
+               ? send_shaped(worker, first, count, &own, &counted, error)
+               : send_in_order(worker, first, count, &own, &counted, error));
     if (clipped)
         *clipped = counted;
     return VP_OK;
