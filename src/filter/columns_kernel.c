@@ -2,6 +2,7 @@
 #include "filter/strip_kernel.h"
 
 #ifdef VF_HAS_COLUMNS
+#include "filter/channel_kernel.h"
 #include "filter/column_kernel.h"
 
 /* Without vp_opaque, the compiler would move the contents of `all` into registers. */

@@ -1,4 +1,5 @@
 /* A block through a filter, chunk by chunk. */
+#include "filter/channel_kernel.h"
 #include "filter/labels_kernel.h"
 #include "filter/strip_kernel.h"
 
