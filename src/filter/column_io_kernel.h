@@ -12,8 +12,9 @@ enum { GROUP = 8, MOST_PLACES = 2 * GROUP, TILE = 4 };
 typedef struct vp_column_kind {
     size_t symbols; /* in a column: VF_LANES, unless the whole block is shorter */
     bool has_labels, has_iq, has_perturbation, is_linear;
-    bool has_long_labels; /* with more bits than a vp_point_table serves */
-    bool is_in_order;     /* else the lanes are as vf_split leaves them, which only suits floats */
+    bool has_short_labels; /* all of up to 64-QAM */
+    bool has_long_labels;  /* with more bits than a vp_point_table serves */
+    bool is_in_order;      /* else the lanes are as vf_split leaves them, which only suits floats */
 } vp_column_kind;
 
 /* A block's arrays, as its columns meet them. */
@@ -24,6 +25,7 @@ typedef struct vp_block_rows {
     char *output;
     size_t length;
     const char *next_input, *next_output; /* the next channel's, or NULL if not worth fetching */
+    bool is_safe; /* from clipping, whatever the symbols; only known for a single TILE */
     uint64_t clipped;
 } vp_block_rows;
 
@@ -89,9 +91,12 @@ VP_INLINE vf vp_unfold_point(vf p, vb labels, int32_t b) {
 VP_INLINE vc vp_read_labels(const uint16_t *from, const vp_point_table *table, vp_column_kind kind,
                             vp_input_check *check) {
     static const int32_t even_bits = 0x15;
-    const vb labels = vb_widen_first(from, kind.symbols),
-             moved = vb_shift_pairs(labels, -VP_TABLED_BITS);
+    const vb labels = vb_widen_first(from, kind.symbols);
     check->excess = vb_add_bits_in_turn(check->excess, &table->beyond, labels);
+    if (kind.has_short_labels)
+        return (vc){vf_look_up(table->im, vb_shift_pairs(labels, -1)),
+                    vf_look_up(table->im, labels)};
+    const vb moved = vb_shift_pairs(labels, -VP_TABLED_BITS);
     vc s = {vf_look_up(table->re, vb_mix_bits_in_turn(&even_bits, moved, labels)),
             vf_look_up(table->im, vb_mix_bits_in_turn(&even_bits, labels, moved))};
     for (int bit = VP_TABLED_BITS; kind.has_long_labels && bit < table->depth; bit++)
@@ -139,20 +144,36 @@ VP_INLINE vf vp_clip(vp_block_rows *rows, vp_column_kind kind, vp_column at, vf 
     return vf_max(vf_splat(-INT16_MAX), vf_min(part, vf_splat(INT16_MAX)));
 }
 
-/* Added to 1.5 x 2^23, a number is rounded to an integer, which the float's low bits then hold. The
- * constants are loaded each time, since the feedback needs their registers. */
-VP_INLINE void vp_round_to_iq(vp_block_rows *rows, vp_column_kind kind, vp_column at, vc x[TILE],
-                              vf iq[TILE]) {
-    static const float constants[] = {CLIPS_FROM, 0x1.8p23F};
-    const float *loaded = vp_opaque(constants);
+/* No part of a residual exceeds 1/2, so none of antenna n exceeds the sum over j of
+ * (|a_jn| + |b_jn|) / 2. With four places that is about 12 dB above its rms, and so within the
+ * usual back-off. The margin of 1 covers the rounding. */
+VP_INLINE bool vp_is_tile_safe(const float *plain) {
+    vf sums = vf_splat(0);
+    VP_UNROLLED (j, 0, TILE)
+        sums = vf_add(sums, vf_abs(vf_load_half(plain + 2 * j * TILE)));
+    return vf_all(vf_less(vf_add(sums, vf_swap_parts(sums)), vf_splat(2 * (CLIPS_FROM - 1))));
+}
+
+VP_INLINE void vp_clip_tile(vp_block_rows *rows, vp_column_kind kind, vp_column at, vf limit,
+                            vc x[TILE]) {
     vf peaks[TILE];
     VP_UNROLLED (r, 0, TILE)
         peaks[r] = vf_rough_peak(x[r].re, x[r].im);
     const vf peak =
         vf_rough_peak(vf_rough_peak(peaks[0], peaks[1]), vf_rough_peak(peaks[2], peaks[3]));
-    if (__builtin_expect(!vf_all(vf_less(peak, vf_splat(loaded[0]))), 0))
+    if (__builtin_expect(!vf_all(vf_less(peak, limit)), 0))
         VP_UNROLLED (r, 0, TILE)
             x[r] = (vc){vp_clip(rows, kind, at, x[r].re), vp_clip(rows, kind, at, x[r].im)};
+}
+
+/* Added to 1.5 x 2^23, a number is rounded to an integer, which the float's low bits then hold. The
+ * constants are loaded each time, since the feedback needs their registers. */
+VP_INLINE void vp_round_to_iq(vp_block_rows *rows, vp_column_kind kind, vp_column at, size_t size,
+                              vc x[TILE], vf iq[TILE]) {
+    static const float constants[] = {CLIPS_FROM, 0x1.8p23F};
+    const float *loaded = vp_opaque(constants);
+    if (size > TILE || !rows->is_safe)
+        vp_clip_tile(rows, kind, at, vf_splat(loaded[0]), x);
     const vf offset = vf_splat(loaded[1]);
     VP_UNROLLED (r, 0, TILE)
         iq[r] = vf_zip_low_halves(vf_add(x[r].re, offset), vf_add(x[r].im, offset));
@@ -164,7 +185,7 @@ VP_INLINE void vp_write_tile(vp_block_rows *rows, vp_column_kind kind, vp_column
     char *to = vp_opaque(at.output + first * at.pitch);
     if (kind.has_iq) {
         vf iq[TILE];
-        vp_round_to_iq(rows, kind, at, x, iq);
+        vp_round_to_iq(rows, kind, at, size, x, iq);
         VP_UNROLLED (r, 0, TILE)
             vf_store_first((float *)(to + r * at.pitch), iq[r], kind.symbols);
     } else {

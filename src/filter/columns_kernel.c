@@ -47,10 +47,9 @@ VP_INLINE void send_kind(columns *all, size_t size, vp_column_kind kind) {
 
 /* Whole columns without a perturbation. A branch inside them would cost up to a twentieth, so the
  * linear filter has its own copy. */
-VP_INLINE void send_common_kind(columns *all, size_t size, bool has_labels, bool has_iq,
-                                bool is_linear) {
-    vp_column_kind kind = {VF_LANES, .has_labels = has_labels, .has_iq = has_iq,
-                           .is_in_order = has_labels || has_iq};
+VP_INLINE void send_common_kind(columns *all, size_t size, vp_column_kind kind, bool is_linear) {
+    kind.symbols = VF_LANES;
+    kind.is_in_order = kind.has_labels || kind.has_iq;
     if (is_linear) {
         kind.is_linear = true;
         send_kind(all, size, kind);
@@ -60,29 +59,48 @@ VP_INLINE void send_common_kind(columns *all, size_t size, bool has_labels, bool
 }
 
 VP_NOT_INLINE void send_symbols_to_floats(columns *all, size_t size, bool is_linear) {
-    send_common_kind(all, size, false, false, is_linear);
+    send_common_kind(all, size, (vp_column_kind){0}, is_linear);
 }
 
 VP_NOT_INLINE void send_symbols_to_iq(columns *all, size_t size, bool is_linear) {
-    send_common_kind(all, size, false, true, is_linear);
+    send_common_kind(all, size, (vp_column_kind){.has_iq = true}, is_linear);
 }
 
 VP_NOT_INLINE void send_labels_to_floats(columns *all, size_t size, bool is_linear) {
-    send_common_kind(all, size, true, false, is_linear);
+    send_common_kind(all, size, (vp_column_kind){.has_labels = true}, is_linear);
 }
 
 VP_NOT_INLINE void send_labels_to_iq(columns *all, size_t size, bool is_linear) {
-    send_common_kind(all, size, true, true, is_linear);
+    send_common_kind(all, size, (vp_column_kind){.has_labels = true, .has_iq = true}, is_linear);
+}
+
+VP_NOT_INLINE void send_short_labels_to_iq(columns *all, size_t size, bool is_linear) {
+    const vp_column_kind kind = {.has_labels = true, .has_short_labels = true, .has_iq = true};
+    send_common_kind(all, size, kind, is_linear);
 }
 
 VP_NOT_INLINE void send_any_kind(columns *all, size_t size, vp_column_kind kind) {
     kind.is_in_order = true;
+    kind.has_short_labels = false; /* as a constant, or each read would test it */
     send_kind(all, size, kind);
 }
 
-/* Returns whether a label has more bits than its table serves. */
-VP_INLINE bool find_places(vp_block_rows *rows, const vp_filter_scratch *scratch,
-                           const vp_plan *plan, size_t size, const vp_block *block) {
+/* `sizes` are those of the labels' constellations, joined by OR. */
+VP_INLINE void send_channel(columns *all, size_t size, vp_column_kind kind, int sizes) {
+    kind.has_long_labels = sizes >= 2 << 2 * VP_TABLED_BITS;
+    if (kind.symbols < VF_LANES || kind.has_perturbation || kind.has_long_labels)
+        send_any_kind(all, size, kind);
+    else if (!kind.has_labels)
+        (kind.has_iq ? send_symbols_to_iq : send_symbols_to_floats)(all, size, kind.is_linear);
+    else if (!kind.has_iq)
+        send_labels_to_floats(all, size, kind.is_linear);
+    else
+        (sizes < 256 ? send_short_labels_to_iq : send_labels_to_iq)(all, size, kind.is_linear);
+}
+
+/* Returns the `sizes`. */
+VP_INLINE int find_places(vp_block_rows *rows, const vp_filter_scratch *scratch,
+                          const vp_plan *plan, size_t size, const vp_block *block) {
     const vp_stream *streams = plan->streams;
     int sizes = 0;
     if (block->labels) {
@@ -100,7 +118,7 @@ VP_INLINE bool find_places(vp_block_rows *rows, const vp_filter_scratch *scratch
     for (size_t place = 0; block->perturbation && place < size; place++)
         rows->perturbation[place] =
             (float *)block->perturbation + 2 * (size_t)streams[place].row * block->length;
-    return sizes >= 2 << 2 * VP_TABLED_BITS;
+    return sizes;
 }
 
 VP_INLINE void find_arrays(vp_block_rows *rows, const vp_filter_scratch *scratch,
@@ -118,27 +136,22 @@ VP_INLINE void find_arrays(vp_block_rows *rows, const vp_filter_scratch *scratch
 
 VP_INLINE size_t send_run(columns *all, const vp_filter_scratch *scratch, vp_channel_run run,
                           size_t size, const vp_block *block) {
-    vp_column_kind kind = {.symbols = vp_min_size(block->length, VF_LANES),
-                           .has_labels = block->labels,
-                           .has_iq = block->iq,
-                           .has_perturbation = block->perturbation,
-                           .is_linear = scratch->is_linear || block->unperturbed};
-    void (*const send_common)(columns *, size_t, bool) =
-        kind.has_labels ? (kind.has_iq ? send_labels_to_iq : send_labels_to_floats)
-                        : (kind.has_iq ? send_symbols_to_iq : send_symbols_to_floats);
+    const vp_column_kind kind = {.symbols = vp_min_size(block->length, VF_LANES),
+                                 .has_labels = block->labels,
+                                 .has_iq = block->iq,
+                                 .has_perturbation = block->perturbation,
+                                 .is_linear = scratch->is_linear || block->unperturbed};
     for (size_t i = 0; i < run.count; i++) {
         const vp_plan *plan = run.plans + i;
         const bool more_follow = i + 1 < run.within_reach;
         const vp_block part = vp_start_channel(scratch, block, i);
         vp_spread_filter(scratch, plan, size, size, &part);
-        kind.has_long_labels = find_places(&all->rows, scratch, plan, size, &part);
+        const int sizes = find_places(&all->rows, scratch, plan, size, &part);
         find_arrays(&all->rows, scratch, &part, kind, more_follow);
         if (more_follow)
             vp_fetch_plan(plan + 1, size, size);
-        if (kind.symbols < VF_LANES || kind.has_perturbation || kind.has_long_labels)
-            send_any_kind(all, size, kind);
-        else
-            send_common(all, size, kind.is_linear);
+        all->rows.is_safe = size == TILE && kind.has_iq && vp_is_tile_safe(all->plain);
+        send_channel(all, size, kind, sizes);
         if (!vp_is_valid_input(vf_peak(all->check.peak, vf_mul(all->trace, vf_splat(0))),
                                all->check.excess))
             return i;

@@ -18,7 +18,8 @@ void vp_make_label_tables(vp_label_tables *tables);
 
 /* The same as floats, for a part's last five bits, which are all that 1024-QAM has. An index takes
  * them from the label's bits 0 to 4 and 5 to 9 in turns: for Im those at 0, 6, 2, 8 and 4, from its
- * lowest bit up, and for Re those at 5, 1, 7, 3 and 9. */
+ * lowest bit up, and for Re those at 5, 1, 7, 3 and 9. Up to 64-QAM, `im` heeds only an index's
+ * even bits. So it also takes the label itself, and gives Re for half the label. */
 enum { VP_TABLED_BITS = 5 };
 
 typedef struct vp_point_table {

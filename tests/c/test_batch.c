@@ -181,6 +181,45 @@ TEST(a_worker_refuses_channels_that_are_not_there_or_not_prepared) {
     vp_worker_destroy(worker);
 }
 
+/* With four streams the kernel skips its search for clipping where the filter rules it out. The
+ * corners of the modulo square give each antenna its largest signal. */
+TEST(clipping_begins_at_the_largest_signal_that_a_filter_can_give) {
+    enum { SIZE = 4, CORNERS = 1 << 2 * SIZE, PARTS = 2 * SIZE * CORNERS };
+    static float symbols[PARTS], signal[PARTS];
+    static int16_t iq[PARTS];
+    for (size_t i = 0; i < PARTS; i++)
+        symbols[i] = i / 2 % CORNERS >> (i / 2 / CORNERS * 2 + i % 2) & 1 ? 0.49999F : -0.49999F;
+    for (uint64_t seed = 0; seed < 20; seed++) {
+        const channel link = rayleigh(SIZE, SIZE, seed);
+        float complex h[SIZE * SIZE];
+        for (size_t i = 0; i < (size_t)SIZE * SIZE; i++)
+            h[i] = (float complex)link.h[i];
+        vp_options options = options_for(&link, "zf");
+        options.precision = VP_PRECISION_SINGLE;
+        vp_precoder *precoder = NULL;
+        assert_ok(vp_precoder_create(&options, 1, &precoder, &last_error));
+        assert_ok(vp_precoder_set_channels(precoder, h, 1, &last_error));
+        assert_ok(vp_precoder_apply(precoder, symbols, CORNERS, signal, NULL, &last_error));
+        double peak = 0;
+        for (size_t i = 0; i < PARTS; i++)
+            peak = fmax(peak, fabsf(signal[i]));
+        for (int excess = -3; excess <= 3; excess++) {
+            const vp_block sent = {.size = sizeof sent,
+                                   .length = CORNERS,
+                                   .symbols = symbols,
+                                   .iq = iq,
+                                   .iq_scale = (INT16_MAX + excess) / peak};
+            uint64_t clipped = 0;
+            assert_ok(vp_precoder_transmit(precoder, &sent, &clipped, &last_error));
+            assert_int_equal(clipped > 0, excess > 0);
+            for (size_t i = 0; i < PARTS; i++)
+                assert_true(fabs(iq[i] - fmax(-INT16_MAX,
+                                              fmin(sent.iq_scale * signal[i], INT16_MAX))) < 0.52);
+        }
+        vp_precoder_destroy(precoder);
+    }
+}
+
 #define assert_block_refused(change, status, words)                                                \
     do {                                                                                           \
         vp_block sent = first.block;                                                               \
@@ -223,6 +262,7 @@ int main(void) {
         cmocka_unit_test(a_program_built_for_the_first_release_gets_at_most_1024_qam),
         cmocka_unit_test(workers_give_the_same_bytes_however_the_batch_is_cut),
         cmocka_unit_test(a_worker_refuses_channels_that_are_not_there_or_not_prepared),
+        cmocka_unit_test(clipping_begins_at_the_largest_signal_that_a_filter_can_give),
         cmocka_unit_test(wrong_blocks_are_named),
     };
     const int failed = cmocka_run_group_tests(tests, NULL, NULL);

@@ -130,7 +130,8 @@ const char *check_transmit(vp_isa isa, size_t number) {
                  .length = lengths[number % 13]};
     const size_t symbols = CHANNELS * work.users * work.length;
     work.parts = 2 * (CHANNELS * work.antennas * work.length);
-    const size_t depths = number % 3 ? 5 : 7; /* beyond 1024-QAM, labels take other code */
+    /* Labels take other code beyond 64-QAM, and again beyond 1024-QAM. */
+    const size_t depths = 7 - 2 * (number % 3);
     for (size_t k = 0; k < work.users; k++)
         work.qam[k] = 4 << 2 * ((k + number) % depths);
     work.labels = take(symbols, sizeof *work.labels);
