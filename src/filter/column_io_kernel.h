@@ -31,7 +31,7 @@ typedef struct vp_block_rows {
 
 typedef struct vp_column {
     size_t start;
-    size_t repeated;        /* its first symbols, which the column before it has sent too */
+    size_t sent;            /* by the columns before it, which may have passed its start */
     char *output;           /* its start in the first antenna's row */
     size_t pitch;           /* of those rows, in bytes */
     const char *next_input; /* the share of that array which it fetches */
@@ -61,7 +61,7 @@ VP_INLINE vp_column vp_column_after(const vp_block_rows *rows, vp_column_kind ki
     const size_t start = vp_min_size(sent, rows->length - kind.symbols);
     const char *next = rows->next_input ? rows->next_input + start * size * vp_input_size(kind)
                                         : (const char *)rows;
-    return (vp_column){start, sent - start, rows->output + start * vp_output_size(kind),
+    return (vp_column){start, sent, rows->output + start * vp_output_size(kind),
                        rows->length * vp_output_size(kind), vp_opaque(next)};
 }
 
@@ -138,7 +138,7 @@ VP_INLINE void vp_write_floats(float *to, vp_column_kind kind, vc x) {
 
 /* Limits a part to +-INT16_MAX. Only the column's own symbols count as clipped. */
 VP_INLINE vf vp_clip(vp_block_rows *rows, vp_column_kind kind, vp_column at, vf part) {
-    const unsigned own = (1U << kind.symbols) - (1U << at.repeated),
+    const unsigned own = (1U << kind.symbols) - (1U << (at.sent - at.start)),
                    within = vf_bits(vf_less(vf_abs(part), vf_splat(CLIPS_FROM)));
     rows->clipped += (uint64_t)__builtin_popcount(own & ~within);
     return vf_max(vf_splat(-INT16_MAX), vf_min(part, vf_splat(INT16_MAX)));
@@ -167,12 +167,12 @@ VP_INLINE void vp_clip_tile(vp_block_rows *rows, vp_column_kind kind, vp_column 
 }
 
 /* Added to 1.5 x 2^23, a number is rounded to an integer, which the float's low bits then hold. The
- * constants are loaded each time, since the feedback needs their registers. */
+ * constants are loaded each time where the feedback needs their registers. */
 VP_INLINE void vp_round_to_iq(vp_block_rows *rows, vp_column_kind kind, vp_column at, size_t size,
                               vc x[TILE], vf iq[TILE]) {
     static const float constants[] = {CLIPS_FROM, 0x1.8p23F};
-    const float *loaded = vp_opaque(constants);
-    if (size > TILE || !rows->is_safe)
+    const float *loaded = size > TILE ? vp_opaque(constants) : constants;
+    if (size > TILE || __builtin_expect(!rows->is_safe, 0))
         vp_clip_tile(rows, kind, at, vf_splat(loaded[0]), x);
     const vf offset = vf_splat(loaded[1]);
     VP_UNROLLED (r, 0, TILE)

@@ -95,6 +95,24 @@ static const char *plant_bad_labels(const slot *work, vp_block block) {
     return NULL;
 }
 
+/* Sends every other symbol vector alone, which changes each one's lane and the block's length. */
+static const char *compare_thinned(const slot *work) {
+    const size_t length = (work->length + 1) / 2;
+    float *thinned = take(2 * (CHANNELS * work->users * length), sizeof *thinned);
+    for (size_t i = 0; i < CHANNELS * work->users * length; i++)
+        memcpy(thinned + 2 * i, work->symbols + 2 * (i / length * work->length + i % length * 2),
+               sizeof(float[2]));
+    vp_error error;
+    require(vp_precoder_apply(work->precoder, thinned, length, work->signal, NULL, &error), &error);
+    free(thinned);
+    for (size_t i = 0; i < 2 * (CHANNELS * work->antennas * length); i++) {
+        const size_t row = i / 2 / length, time = i / 2 % length * 2;
+        if (work->signal[i] != work->expected[2 * (row * work->length + time) + i % 2])
+            return "a signal depends on its place in the block";
+    }
+    return NULL;
+}
+
 static const char *compare(const slot *work, size_t number) {
     /* From no clipping, over a little, to sums that would overflow 32 bits. */
     static const double scales[] = {64, 1024, 2048, 0x1p40};
@@ -111,6 +129,8 @@ static const char *compare(const slot *work, size_t number) {
         if (work->signal[i] != work->expected[i])
             return "labels and symbols give different signals";
     const char *fault = plant_bad_labels(work, block);
+    if (!fault && number % 8 != 2 && number % 4 != 3) /* neither shaping nor reduction */
+        fault = compare_thinned(work);
     block.signal = NULL;
     block.iq = work->iq;
     for (size_t i = 0; i < 8 && !fault; i++) {
