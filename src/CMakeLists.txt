@@ -34,6 +34,10 @@ foreach(variant IN LISTS variants)
   vpkit_objects(vpkit_${variant} ${kernels})
   target_compile_definitions(vpkit_${variant} PRIVATE VP_VARIANT_${upper})
   target_compile_options(vpkit_${variant} PRIVATE ${${variant}_flags})
+  if(variant MATCHES "^avx")
+    # Reading this header for each kernel would take a fifth of the whole build.
+    target_precompile_headers(vpkit_${variant} PRIVATE <immintrin.h>)
+  endif()
 endforeach()
 
 add_library(vpkit_static STATIC ${objects})
