@@ -44,9 +44,10 @@ if(NOT python)
   message(FATAL_ERROR "The tests need Python with pytest, NumPy, SciPy, h5py and Matplotlib; VPKIT_PYTHON names one.")
 endif()
 
-# The suites run side by side, so threads within BLAS would only wait for each other.
+# The suites run side by side, so threads within BLAS would only wait for each other, and an idle
+# thread of OpenMP must not spin.
 set(environment VPKIT_BUILD=${PROJECT_BINARY_DIR} VPKIT_SANITIZE=${VPKIT_SANITIZE}
-  OPENBLAS_NUM_THREADS=1)
+  OPENBLAS_NUM_THREADS=1 OMP_WAIT_POLICY=passive)
 set(cli_environment ${environment})
 set(python_environment ${environment} VPKIT_LIBRARY=$<TARGET_FILE:vpkit_shared>
   PYTHONPATH=${PROJECT_SOURCE_DIR}/python MPLBACKEND=Agg)

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-enum { FULL_SCALE = 32767, BACKOFF_DB = 15 };
+enum { FULL_SCALE = 32767 };
 
 typedef struct transmission {
     vp_precoder *precoder;
@@ -30,8 +30,9 @@ static void check_iq(const transmission *job, const float *signal, size_t count)
     insist(beyond <= job->clipped && job->clipped <= at_limit, "the clipped values are miscounted");
 }
 
-static void measure(size_t users, size_t count) {
-    const vp_options options = slot_options(users, users);
+static void measure(size_t users, size_t count, int qam, int backoff_db) {
+    vp_options options = slot_options(users, users);
+    options.qam = qam;
     slot work = new_slot(&options, count);
     const size_t values = 2 * count * work.antennas * LENGTH;
     const double rms = sqrt(work.power / (double)(2 * work.antennas)); /* of I, and of Q */
@@ -39,24 +40,24 @@ static void measure(size_t users, size_t count) {
     job.block.length = LENGTH;
     job.block.labels = work.labels;
     job.block.iq = buffer(values * sizeof *job.block.iq);
-    job.block.iq_scale = FULL_SCALE * pow(10, -BACKOFF_DB / 20.0) / rms;
+    job.block.iq_scale = FULL_SCALE * pow(10, -backoff_db / 20.0) / rms;
     contender field[] = {{.run = run_apply, .context = &work},
                          {.run = run_transmit, .context = &job}};
     race_for(field, 2, 0.5);
     check_slot(&work);
     check_iq(&job, work.signal, values);
-    printf("%5zu  %7.0f  %7.0f  %5.2f  %7.1e\n", users, 1e6 * field[0].median,
-           1e6 * field[1].median, field[1].median / field[0].median,
+    printf("%5zu  %4d  %8d  %7.0f  %7.0f  %5.2f  %7.1e\n", users, qam, backoff_db,
+           1e6 * field[0].median, 1e6 * field[1].median, field[1].median / field[0].median,
            (double)job.clipped / (double)values);
     free(job.block.iq);
     free_slot(&work);
 }
 
 void measure_iq(size_t count) {
-    printf("\nLabels to 16-bit IQ, %d dB under full scale, over symbols to float32; channels "
-           "ready.\n\n"
-           "users  float32       IQ  ratio  clipped\n",
-           BACKOFF_DB);
-    for (size_t users = FEWEST_USERS; users <= MOST_USERS; users *= 2)
-        measure(users, count);
+    static const struct { int qam, backoff_db; } cases[] = {{64, 15}, {64, 12}, {256, 15}};
+    puts("\nLabels to 16-bit IQ over symbols to float32; channels ready. The back-off is in dB.\n\n"
+         "users   QAM  back-off  float32       IQ  ratio  clipped");
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++)
+        for (size_t users = FEWEST_USERS; users <= MOST_USERS; users *= 2)
+            measure(users, count, cases[i].qam, cases[i].backoff_db);
 }
