@@ -44,7 +44,7 @@ typedef struct vp_plan {
     bool fell_back;
 
     double energy, energy_error, mean_nodes;
-    double backoff_db;   /* by which `energy` was raised, for the hottest antenna to fit */
+    double backoff_db; /* by which `energy` was raised, for the hottest antenna to fit */
     uint64_t budget_spent;
     vp_link_arrays link;
     /* While block_length is not 0: the energy, gains and deviations for whole blocks. */
