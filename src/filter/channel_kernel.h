@@ -30,7 +30,7 @@ VP_INLINE void vp_spread_filter(const vp_filter_scratch *scratch, const vp_plan 
 /* Fetches the arrays of a plan with about `count` streams, and the start of the plan after it,
  * which tells where the next arrays lie. */
 VP_INLINE void vp_fetch_plan(const vp_plan *plan, size_t count, size_t antennas) {
-    vp_prefetch(plan + 1, 2 * VP_CACHE_LINE);
+    vp_prefetch(plan + 1, (size_t)2 * VP_CACHE_LINE);
     vp_prefetch(plan->filter, vp_feedback_offset(count, antennas, count) * sizeof(float));
     vp_prefetch(plan->streams, count * sizeof *plan->streams);
 }
