@@ -12,13 +12,14 @@ import sys
 from pathlib import Path
 
 IN_ALL_VARIANTS = "modulo_kernel.c"
+REGISTER_PATHS = re.compile("VP_HAS_REGISTERS|ifdef VF_HAS_TURNS")
 
 
 def is_needed(source: Path, command: str) -> bool:
     variant = re.search(r"-DVP_VARIANT_(\w+)", command)
     if not variant or variant[1] == "PORTABLE" or source.name == IN_ALL_VARIANTS:
         return True
-    return variant[1] != "AVX512" and "VP_HAS_REGISTERS" in source.read_text()
+    return variant[1] != "AVX512" and bool(REGISTER_PATHS.search(source.read_text()))
 
 
 entries = [e for e in json.load(sys.stdin) if "cmake_pch" not in e["file"]]

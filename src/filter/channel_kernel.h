@@ -1,11 +1,9 @@
 /* What the filter kernels do once for each channel of a run, before its symbols. Inlined, it
- * profits from the constant sizes of the column kernel. */
+ * profits from the constant sizes of the kernels for square filters. */
 #ifndef VP_FILTER_CHANNEL_KERNEL_H
 #define VP_FILTER_CHANNEL_KERNEL_H
 
-#include "simd/vector.h"
-
-#include "filter/filter.h"
+#include "filter/strip_kernel.h"
 
 /* Puts the filter of a plan with `count` streams into the scratch, as a and b, and as a - b and
  * a + b. For a block with IQ it includes iq_scale. */
@@ -25,6 +23,34 @@ VP_INLINE void vp_spread_filter(const vp_filter_scratch *scratch, const vp_plan 
             vf_store(mixed + i, vf_add(scaled, vf_times_i(scaled)));
         }
     }
+}
+
+/* A whole block as one chunk, for a plan with `count` streams whose filter is in the scratch. */
+VP_INLINE vp_chunk vp_chunk_of(const vp_filter_scratch *scratch, const vp_plan *plan, size_t count,
+                               size_t antennas, const vp_block *block) {
+    return (vp_chunk){.length = block->length,
+                      .pitch = block->length,
+                      .count = count,
+                      .antennas = antennas,
+                      .streams = plan->streams,
+                      .plain = scratch->plain,
+                      .mixed = scratch->mixed,
+                      .symbols = block->symbols,
+                      .points = block->labels ? scratch->points : NULL,
+                      .perturbation = block->perturbation,
+                      .signal = block->signal,
+                      .unclipped = scratch->unclipped,
+                      .iq = block->iq,
+                      .w = (vp_residuals *)scratch->residuals};
+}
+
+/* Spreads the filter, and returns what all chunks of a block have in common. */
+VP_INLINE vp_chunk vp_start_chunks(const vp_filter_scratch *scratch, const vp_plan *plan,
+                                   const vp_block *block, vf *peak) {
+    vp_spread_filter(scratch, plan, plan->count, scratch->antennas, block);
+    vp_chunk chunk = vp_chunk_of(scratch, plan, plan->count, scratch->antennas, block);
+    chunk.peak = peak;
+    return chunk;
 }
 
 /* Fetches the arrays of a plan with about `count` streams, and the start of the plan after it,

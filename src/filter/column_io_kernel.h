@@ -43,15 +43,6 @@ typedef struct vp_input_check {
     vb excess; /* the labels' bits beyond their constellations */
 } vp_input_check;
 
-/* The bytes of a symbol and of a sample. */
-VP_INLINE size_t vp_input_size(vp_column_kind kind) {
-    return kind.has_labels ? sizeof(uint16_t) : 2 * sizeof(float);
-}
-
-VP_INLINE size_t vp_output_size(vp_column_kind kind) {
-    return 2 * (kind.has_iq ? sizeof(int16_t) : sizeof(float));
-}
-
 /* The column after `sent` symbols. Unless the length is a multiple of the lanes, the last column
  * overlaps the one before it. Memory is fastest when it is read in order, so the columns share the
  * next channel's input among them from front to back. Without one they fetch `rows`, which is in
@@ -59,10 +50,11 @@ VP_INLINE size_t vp_output_size(vp_column_kind kind) {
 VP_INLINE vp_column vp_column_after(const vp_block_rows *rows, vp_column_kind kind, size_t size,
                                     size_t sent) {
     const size_t start = vp_min_size(sent, rows->length - kind.symbols);
-    const char *next = rows->next_input ? rows->next_input + start * size * vp_input_size(kind)
-                                        : (const char *)rows;
-    return (vp_column){start, sent, rows->output + start * vp_output_size(kind),
-                       rows->length * vp_output_size(kind), vp_opaque(next)};
+    const char *next = rows->next_input
+                           ? rows->next_input + start * size * vp_symbol_bytes(kind.has_labels)
+                           : (const char *)rows;
+    return (vp_column){start, sent, rows->output + start * vp_sample_bytes(kind.has_iq),
+                       rows->length * vp_sample_bytes(kind.has_iq), vp_opaque(next)};
 }
 
 /* Also fetches those of the next column. */
@@ -193,8 +185,9 @@ VP_INLINE void vp_write_tile(vp_block_rows *rows, vp_column_kind kind, vp_column
             vp_write_floats((float *)(to + r * at.pitch), kind, x[r]);
     }
     if (rows->next_output)
-        vp_prefetch(rows->next_output + (at.start * size + first * VF_LANES) * vp_output_size(kind),
-                    TILE * VF_LANES * vp_output_size(kind));
+        vp_prefetch(rows->next_output +
+                        (at.start * size + first * VF_LANES) * vp_sample_bytes(kind.has_iq),
+                    TILE * VF_LANES * vp_sample_bytes(kind.has_iq));
 }
 
 #endif

@@ -1,5 +1,5 @@
 /* A column through the whole filter, with its residuals in registers. The products are the three of
- * filter/strip_kernel.h: the one that Re and Im share, a (u + v), and the two crossed ones.
+ * filter/tile_kernel.h: the one that Re and Im share, a (u + v), and the two crossed ones.
  *
  * Two multiply-adds start in each cycle and take four, so eight sums must grow side by side. The
  * feedback alone has too few, as each place waits for the one before it. So the reading of later

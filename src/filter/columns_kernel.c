@@ -127,10 +127,11 @@ VP_INLINE void find_arrays(vp_block_rows *rows, const vp_filter_scratch *scratch
     const bool looks_ahead = more_follow && block->length <= VP_SHORT_BLOCK;
     rows->output = kind.has_iq ? (char *)block->iq : block->signal;
     rows->next_input =
-        looks_ahead ? input + scratch->rows * block->length * vp_input_size(kind) : NULL;
+        looks_ahead ? input + scratch->rows * block->length * vp_symbol_bytes(kind.has_labels)
+                    : NULL;
     rows->next_output =
         looks_ahead && scratch->outgrows_cache
-            ? rows->output + scratch->antennas * block->length * vp_output_size(kind)
+            ? rows->output + scratch->antennas * block->length * vp_sample_bytes(kind.has_iq)
             : NULL;
 }
 

@@ -1,7 +1,6 @@
 /* A block through a filter, chunk by chunk. */
 #include "filter/channel_kernel.h"
-#include "filter/labels_kernel.h"
-#include "filter/strip_kernel.h"
+#include "filter/feedback_kernel.h"
 
 /* What to fetch during the chunk at `first`, in an array of `rows` rows. Memory is fastest when it
  * is read in order, so the chunks of a short block share the next channel's array among them, front
@@ -17,42 +16,15 @@ static vp_ahead look_ahead(const vp_chunk *chunk, size_t first, bool more_follow
                       chunk->pitch * size};
 }
 
-static vb decode_labels(const vp_filter_scratch *scratch, const vp_chunk *chunk,
-                        const uint16_t *labels) {
-    vb excess = vb_splat(0);
-    for (size_t place = 0; place < chunk->count; place++) {
-        const vp_stream stream = chunk->streams[place];
-        excess = vb_or(excess,
-                       vp_decode_labels(&scratch->tables, stream.qam,
-                                        labels + (size_t)stream.row * chunk->pitch, chunk->length,
-                                        scratch->points + place * VP_LONGEST_CHUNK));
-    }
-    return excess;
-}
-
-vp_chunk VP_KERNEL(vp_start_chunks)(const vp_filter_scratch *scratch, const vp_plan *plan,
-                                    const vp_block *block, vf *peak) {
-    vp_spread_filter(scratch, plan, plan->count, scratch->antennas, block);
-    return (vp_chunk){.peak = peak,
-                      .pitch = block->length,
-                      .count = plan->count,
-                      .antennas = scratch->antennas,
-                      .streams = plan->streams,
-                      .plain = scratch->plain,
-                      .mixed = scratch->mixed,
-                      .points = block->labels ? scratch->points : NULL,
-                      .unclipped = scratch->unclipped,
-                      .w = (vp_residuals *)scratch->residuals};
-}
-
-static bool send_chunks(const vp_filter_scratch *scratch, const vp_plan *plan,
-                        const vp_block *block, bool more_follow, uint64_t *clipped) {
+bool VP_KERNEL(vp_send_chunks)(const vp_filter_scratch *scratch, const vp_plan *plan,
+                               const vp_block *block, size_t from, size_t to, bool more_follow,
+                               uint64_t *clipped) {
     vf peak = vf_splat(0);
-    vp_chunk chunk = VP_KERNEL(vp_start_chunks)(scratch, plan, block, &peak);
+    vp_chunk chunk = vp_start_chunks(scratch, plan, block, &peak);
     const bool is_linear = scratch->is_linear || block->unperturbed;
     vb excess = vb_splat(0);
-    for (size_t first = 0; first < block->length; first += chunk.length) {
-        chunk.length = vp_chunk_length(plan->count, block->length - first);
+    for (size_t first = from; first < to; first += chunk.length) {
+        chunk.length = vp_chunk_length(plan->count, to - first);
         chunk.next_input = block->labels ? look_ahead(&chunk, first, more_follow, block->labels,
                                                       scratch->rows, sizeof(uint16_t))
                                          : look_ahead(&chunk, first, more_follow, block->symbols,
@@ -66,26 +38,36 @@ static bool send_chunks(const vp_filter_scratch *scratch, const vp_plan *plan,
         chunk.signal = block->signal ? (float *)block->signal + 2 * first : NULL;
         chunk.iq = block->iq ? block->iq + 2 * first : NULL;
         if (block->labels)
-            excess = vb_or(excess, decode_labels(scratch, &chunk, block->labels + first));
+            excess = vb_or(excess, vp_decode_chunk(scratch, &chunk, block->labels + first));
         VP_KERNEL(vp_feed_back)(&chunk, is_linear);
         VP_KERNEL(vp_feed_forward)(&chunk, clipped);
     }
-    return vp_is_valid_input(peak, excess);
+    return vp_is_valid_input(vf_noted_peak(peak), excess);
+}
+
+VP_INLINE bool is_common_size(size_t count, size_t antennas) {
+    return count == antennas && (count == 4 || count == 8 || count == 16);
 }
 
 static size_t send(const vp_filter_scratch *scratch, vp_channel_run run, const vp_block *block,
                    uint64_t *clipped) {
     const size_t count = run.plans->count, antennas = scratch->antennas;
-#ifdef VF_HAS_COLUMNS
-    if (count == antennas && (count == 4 || count == 8 || count == 16))
+#if defined(VF_HAS_COLUMNS)
+    if (is_common_size(count, antennas))
         return VP_KERNEL(vp_send_columns)(scratch, run, block, clipped);
+#elif defined(VF_HAS_TURNS)
+    if (is_common_size(count, antennas) && block->length >= STRIP &&
+        block->length <= VP_LONGEST_CHUNK && !scratch->is_linear && !block->unperturbed &&
+        !block->perturbation)
+        return VP_KERNEL(vp_send_staggered)(scratch, run, block, clipped);
 #endif
     for (size_t i = 0; i < run.count; i++) {
         const bool more_follow = i + 1 < run.within_reach;
         const vp_block part = vp_start_channel(scratch, block, i);
         if (more_follow)
             vp_fetch_plan(run.plans + i + 1, count, antennas);
-        if (!send_chunks(scratch, run.plans + i, &part, more_follow, clipped))
+        if (!VP_KERNEL(vp_send_chunks)(scratch, run.plans + i, &part, 0, part.length, more_follow,
+                                       clipped))
             return i;
     }
     return run.count;

@@ -1,5 +1,5 @@
 /* The second half of the filter: from residuals to the signal, two antennas at a time. */
-#include "filter/strip_kernel.h"
+#include "filter/forward_kernel.h"
 
 #include "filter/iq.h"
 
@@ -7,32 +7,13 @@
  * Returns the largest magnitudes among the IQ's bytes. */
 VP_INLINE vb form_two_antennas(const vp_chunk *chunk, bool is_iq, size_t vectors, size_t first,
                                size_t first_row) {
-    const vp_tile_taps taps = {{2 * first, 2 * first + 2}, 2 * chunk->antennas, chunk->count};
+    const vp_antenna_pair pair = {first, first_row, is_iq, false};
     const vp_residuals *w = chunk->w;
     const char *ahead = chunk->next_output.start + first_row * chunk->next_output.pitch;
     vb peak = vb_splat(0);
-    for (size_t start = 0; start < chunk->length; start += STRIP, w += chunk->count) {
-        const vp_strip at = vp_strip_at(chunk, start, vectors);
-        vc tile[2][WIDE];
-        vp_start_tile(chunk, taps, w, vectors, tile);
-        vp_finish_tile(chunk, taps, w, vectors, tile);
-        VP_UNROLLED (r, 0, 2) {
-            if (r == 1 && first + 1 == chunk->antennas)
-                break;
-            const size_t strip = 2 * ((first_row + r) * chunk->pitch + at.start);
-            void *to = is_iq ? vp_opaque(chunk->iq + strip) : vp_opaque(chunk->signal + strip);
-            VP_UNROLLED (v, 0, vectors) {
-                if (is_iq) {
-                    const vb iq = vf_join_int16(tile[r][v].re, tile[r][v].im);
-                    vb_store((int8_t *)to + v * VB_LANES, iq);
-                    peak = vb_max(peak, vb_abs(iq));
-                } else {
-                    vp_store_symbols(at, to, v, tile[r][v]);
-                }
-            }
-            vp_fetch_on(&ahead, 2 * vectors * VF_LANES * (is_iq ? sizeof(int16_t) : sizeof(float)));
-        }
-    }
+    for (size_t start = 0; start < chunk->length; start += STRIP, w += chunk->count)
+        peak =
+            vp_form_tile(chunk, vp_strip_at(chunk, start, vectors, false), pair, w, &ahead, peak);
     return peak;
 }
 

@@ -76,9 +76,14 @@ static bool send(const vp_searched_filter *filter, const vp_plan *plan, const vp
     for (size_t done = 0; done < count; done += VF_LANES) {
         const size_t symbols = vp_min_size(VF_LANES, count - done);
         if (!(symbols == VF_LANES
-                  ? send_vector(filter, plan, block, (vp_strip){time + done, 1, VF_LANES, true},
+                  ? send_vector(filter, plan, block,
+                                (vp_strip){.start = time + done,
+                                           .vectors = 1,
+                                           .symbols = VF_LANES,
+                                           .is_whole = true},
                                 &counted)
-                  : send_vector(filter, plan, block, (vp_strip){time + done, 1, symbols, false},
+                  : send_vector(filter, plan, block,
+                                (vp_strip){.start = time + done, .vectors = 1, .symbols = symbols},
                                 &counted)))
             return false;
     }

@@ -1,7 +1,7 @@
 /* A bundle through its filters. A row holds interleaved complex numbers, as the searches take them,
  * and is worked on two vectors at a time. */
+#include "filter/channel_kernel.h"
 #include "filter/labels_kernel.h"
-#include "filter/strip_kernel.h"
 
 #include "filter/shaped.h"
 
@@ -162,9 +162,10 @@ static void form_signal(const vp_shaper *shaper, const vp_piece *piece, const fl
                         size_t length, uint64_t *clipped) {
     const vp_block *block = &piece->block;
     vf peak = vf_splat(0);
-    vp_chunk chunk = VP_KERNEL(vp_start_chunks)(shaper->filter, piece->plan, block, &peak);
+    vp_chunk chunk = vp_start_chunks(shaper->filter, piece->plan, block, &peak);
     chunk.streams = shaper->by_place;
     chunk.points = NULL;
+    chunk.perturbation = NULL;
     for (size_t done = 0; done < length; done += chunk.length) {
         const size_t first = piece->first + done;
         chunk.length = vp_chunk_length(chunk.count, length - done);

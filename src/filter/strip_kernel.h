@@ -1,11 +1,5 @@
 /* What the two halves of the filter kernel share. Symbols are in the lanes, with their parts in
- * separate vectors, and both halves add up products of coefficients and residuals.
- *
- * Such a sum takes three real products in place of four. For a + i b times u + i v,
- *
- *     Re = a (u + v) - (a + b) v,     Im = a (u + v) - (a - b) u.
- *
- * That makes up for most of what the feedback costs over a linear precoder. */
+ * separate vectors, and both halves add up the products of filter/tile_kernel.h. */
 #ifndef VP_FILTER_STRIP_KERNEL_H
 #define VP_FILTER_STRIP_KERNEL_H
 
@@ -48,7 +42,7 @@ typedef struct vp_chunk {
     float *perturbation, *signal, *unclipped;
     int16_t *iq;
     vp_residuals *w; /* by strip and place */
-    vf *peak;        /* the largest magnitudes among the symbols; a register would displace a sum */
+    vf *peak;        /* vf_note_peak of the symbols; a register would displace a sum */
 } vp_chunk;
 
 /* Strips, unless what is left is too short for one. */
@@ -59,20 +53,25 @@ VP_INLINE size_t vp_chunk_length(size_t streams, size_t left) {
     return rest <= VF_LANES ? length - rest : length;
 }
 
-/* Spreads the filter, and returns what all chunks of a block have in common. */
-vp_chunk VP_KERNEL(vp_start_chunks)(const vp_filter_scratch *scratch, const vp_plan *plan,
-                                    const vp_block *block, vf *peak);
-
 /* From the symbols to the residuals. */
 void VP_KERNEL(vp_feed_back)(const vp_chunk *chunk, bool is_linear);
 
 /* From the residuals to the signal. */
 void VP_KERNEL(vp_feed_forward)(const vp_chunk *chunk, uint64_t *clipped);
 
-/* Both at once for whole blocks, as the `send` of vp_filter_kernels. It needs VF_HAS_COLUMNS, and
- * 4, 8 or 16 streams on as many antennas. */
+/* Both halves for the symbols `from` to `to` - 1 of one channel's block, chunk by chunk. Returns
+ * whether they pass, as in vp_filter_kernels. */
+bool VP_KERNEL(vp_send_chunks)(const vp_filter_scratch *scratch, const vp_plan *plan,
+                               const vp_block *block, size_t from, size_t to, bool more_follow,
+                               uint64_t *clipped);
+
+/* The `send` of vp_filter_kernels for 4, 8 or 16 streams on as many antennas. The first needs
+ * VF_HAS_COLUMNS. The second needs VF_HAS_TURNS, feedback, and a block of STRIP to VP_LONGEST_CHUNK
+ * symbols whose perturbation is not asked for. */
 size_t VP_KERNEL(vp_send_columns)(const vp_filter_scratch *scratch, vp_channel_run run,
                                   const vp_block *block, uint64_t *clipped);
+size_t VP_KERNEL(vp_send_staggered)(const vp_filter_scratch *scratch, vp_channel_run run,
+                                    const vp_block *block, uint64_t *clipped);
 
 /* Given the largest magnitudes among the symbols' parts, and the labels' bits beyond their
  * constellations. */
@@ -85,12 +84,28 @@ typedef struct vp_strip {
     size_t start, vectors;
     size_t symbols; /* in each vector */
     bool is_whole;  /* that is known to be VF_LANES */
+    bool has_labels;
+    bool is_for_iq; /* labels go to IQ alone, and have the order of lanes that suits that */
 } vp_strip;
 
-VP_INLINE vp_strip vp_strip_at(const vp_chunk *chunk, size_t start, size_t vectors) {
-    return vectors == 1
-               ? (vp_strip){0, 1, chunk->length, false}
-               : (vp_strip){vp_min_size(start, chunk->length - STRIP), WIDE, VF_LANES, true};
+VP_INLINE vp_strip vp_strip_at(const vp_chunk *chunk, size_t start, size_t vectors,
+                               bool has_labels) {
+    if (vectors == 1)
+        return (vp_strip){.vectors = 1, .symbols = chunk->length, .has_labels = has_labels};
+    return (vp_strip){.start = vp_min_size(start, chunk->length - STRIP),
+                      .vectors = WIDE,
+                      .symbols = VF_LANES,
+                      .is_whole = true,
+                      .has_labels = has_labels};
+}
+
+/* The bytes of a symbol or label, and of a sample. */
+VP_INLINE size_t vp_symbol_bytes(bool has_labels) {
+    return has_labels ? sizeof(uint16_t) : 2 * sizeof(float);
+}
+
+VP_INLINE size_t vp_sample_bytes(bool has_iq) {
+    return 2 * (has_iq ? sizeof(int16_t) : sizeof(float));
 }
 
 /* Fetches the next bytes, and moves on. */
@@ -127,56 +142,6 @@ VP_INLINE void vp_store_symbols(vp_strip at, float *strip, size_t v, vc value) {
 /* Given the largest magnitudes among the bytes of IQ: whether a high byte has reached +-127. */
 VP_INLINE bool vp_is_near_limit(vb peak) {
     return vb_any_pair_has(vb_add(peak, vb_splat(1)), 0x8000);
-}
-
-/* Where the coefficients of a tile lie in a filter, in floats. */
-typedef struct vp_tile_taps {
-    size_t rows[2]; /* of place 0 */
-    size_t step;    /* from one place to the next */
-    size_t places;  /* at least 1 */
-} vp_tile_taps;
-
-/* Sets Re and Im of a tile to the product that they share. The loops over the places stay rolled,
- * since unrolled they tempt the compiler to keep more in registers than fits. */
-VP_INLINE void vp_start_tile(const vp_chunk *chunk, vp_tile_taps taps, const vp_residuals *w,
-                             size_t vectors, vc tile[2][WIDE]) {
-    const float *plain = chunk->plain;
-    vf term[WIDE];
-    VP_UNROLLED (v, 0, vectors)
-        term[v] = vf_held(w->sum[v]);
-    VP_UNROLLED (i, 0, 2 * vectors)
-        tile[i / vectors][i % vectors].re =
-            vf_mul(vf_splat(plain[taps.rows[i / vectors]]), term[i % vectors]);
-    VP_NOT_UNROLLED (j, 1, taps.places) {
-        VP_UNROLLED (v, 0, vectors)
-            term[v] = vf_held(w[j].sum[v]);
-        VP_UNROLLED (r, 0, 2) {
-            const vf a = vf_splat(plain[taps.rows[r] + j * taps.step]);
-            VP_UNROLLED (v, 0, vectors)
-                tile[r][v].re = vf_add_product(tile[r][v].re, a, term[v]);
-        }
-    }
-    VP_UNROLLED (i, 0, 2 * vectors)
-        tile[i % 2][i / 2].im = tile[i % 2][i / 2].re;
-}
-
-/* Subtracts the other two products. */
-VP_INLINE void vp_finish_tile(const vp_chunk *chunk, vp_tile_taps taps, const vp_residuals *w,
-                              size_t vectors, vc tile[2][WIDE]) {
-    VP_NOT_UNROLLED (j, 0, taps.places) {
-        VP_UNROLLED (part, 0, 2) {
-            vf term[WIDE];
-            VP_UNROLLED (v, 0, vectors)
-                term[v] = vf_held(part ? w[j].v[v] : w[j].u[v]);
-            VP_UNROLLED (r, 0, 2) {
-                const vf mixed = vf_splat(chunk->mixed[taps.rows[r] + j * taps.step + part]);
-                VP_UNROLLED (v, 0, vectors) {
-                    vf *sum = part ? &tile[r][v].re : &tile[r][v].im;
-                    *sum = vf_sub_product(*sum, mixed, term[v]);
-                }
-            }
-        }
-    }
 }
 
 #endif

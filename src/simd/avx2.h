@@ -151,21 +151,40 @@ VP_INLINE void vf_join(vf re, vf im, vf joined[2]) {
 
 #define VF_BYTE_UNIT 0x1p-32F
 
-VP_INLINE void vf_split_bytes(const uint16_t *pairs, vf parts[2]) {
+/* Each lane takes the pair of its number. */
+VP_INLINE void vf_pick_bytes(const uint16_t *pairs, vb numbers, vf parts[2]) {
     const vb both = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)pairs));
     VP_UNROLLED (part, 0, 2) {
         /* Byte 3 of each lane is picked, and the three below it are cleared. */
-        const vb number = _mm256_setr_epi32(0, 1, 4, 5, 2, 3, 6, 7),
-                 pick = _mm256_add_epi32(_mm256_slli_epi32(number, 25),
+        const vb pick = _mm256_add_epi32(_mm256_slli_epi32(numbers, 25),
                                          _mm256_set1_epi32(part ? 0x00808080 : 0x01808080));
         parts[part] = _mm256_cvtepi32_ps(_mm256_shuffle_epi8(both, pick));
     }
 }
 
-VP_INLINE vb vf_join_int16(vf re, vf im) {
+/* From bytes straight to IQ the lanes stay in order, which spares the shuffle across the middle. */
+VP_INLINE void vf_split_bytes_for_iq(const uint16_t *pairs, vf parts[2]) {
+    vf_pick_bytes(pairs, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7), parts);
+}
+
+VP_INLINE vb vf_join_for_iq(vf re, vf im) {
     static const uint8_t zip[16] = {0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15};
     const vb packed = _mm256_packs_epi32(_mm256_cvtps_epi32(re), _mm256_cvtps_epi32(im));
-    return _mm256_permute4x64_epi64(vb_look_up(packed, vb_table(zip)), _MM_SHUFFLE(3, 1, 2, 0));
+    return vb_look_up(packed, vb_table(zip));
+}
+
+VP_INLINE void vf_split_bytes(const uint16_t *pairs, vf parts[2]) {
+    vf_pick_bytes(pairs, _mm256_setr_epi32(0, 1, 4, 5, 2, 3, 6, 7), parts);
+}
+
+VP_INLINE vb vf_join_int16(vf re, vf im) {
+    return _mm256_permute4x64_epi64(vf_join_for_iq(re, im), _MM_SHUFFLE(3, 1, 2, 0));
+}
+
+#define VB_HAS_PAIR_TEST
+
+VP_INLINE bool vb_any_pair_has(vb pairs, uint16_t bits) {
+    return !_mm256_testz_si256(pairs, _mm256_set1_epi16((short)bits));
 }
 
 #endif

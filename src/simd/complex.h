@@ -20,6 +20,10 @@ VP_INLINE vc vc_held(vc a) {
     return (vc){vf_held(a.re), vf_held(a.im)};
 }
 
+VP_INLINE vc vc_in_turn(vc a) {
+    return (vc){vf_in_turn(a.re), vf_in_turn(a.im)};
+}
+
 VP_INLINE vc vc_conjugate(vc a) {
     return (vc){a.re, vf_sub(vf_splat(0), a.im)};
 }

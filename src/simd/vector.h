@@ -47,6 +47,7 @@ VP_INLINE uint32_t vp_set_bits(unsigned nibble) {
 #include "simd/avx512_columns.h"
 #elif defined(VP_VARIANT_AVX2)
 #include "simd/avx2.h"
+#include "simd/avx2_tiles.h"
 #elif defined(VP_VARIANT_NEON)
 #include "simd/neon.h"
 #else
@@ -83,6 +84,10 @@ VP_INLINE void *vp_opaque(const void *address) {
     __asm__("" : "=r"(same) : "0"(address));
     return same;
 }
+
+#ifndef VF_HAS_TURNS
+#include "simd/tiles.h"
+#endif
 
 #ifndef VB_HAS_PAIR_TEST
 /* Whether any pair of bytes, as a 16-bit number, has one of these bits. */

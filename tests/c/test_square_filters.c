@@ -1,0 +1,109 @@
+/* 4, 8 or 16 streams on as many antennas have kernels of their own. A block that asks for its
+ * perturbation takes other code, whose bytes they must give. */
+#include "support.h"
+
+enum { CHANNELS = 3, MOST_USERS = 16, LONGEST = 193, SYMBOLS = CHANNELS * MOST_USERS * LONGEST };
+
+/* Around the ends of a strip of 24 symbols, and of the longest block that is sent as one chunk. */
+static const size_t lengths[] = {23, 24, 25, 47, 48, 156, 168, 192, LONGEST};
+
+typedef struct outputs {
+    float complex signal[SYMBOLS];
+    int16_t iq[2 * SYMBOLS];
+    uint64_t clipped;
+} outputs;
+
+static uint16_t labels[SYMBOLS];
+static float complex symbols[SYMBOLS], perturbation[SYMBOLS];
+
+static vp_precoder *start(size_t users) {
+    const channel shape = {.users = users, .antennas = users};
+    double complex drawn[CHANNELS * MOST_USERS * MOST_USERS];
+    float complex h[CHANNELS * MOST_USERS * MOST_USERS];
+    vp_random_normal((vp_draw){4, users, VP_DRAW_CHANNEL, 0}, 0, CHANNELS * users * users,
+                     (double *)drawn);
+    for (size_t i = 0; i < CHANNELS * users * users; i++)
+        h[i] = (float complex)drawn[i];
+    for (size_t i = 0; i < SYMBOLS; i++) {
+        uint8_t bits[6];
+        double complex point;
+        vp_random_bits((vp_draw){4, users, VP_DRAW_BITS, (uint32_t)i}, sizeof bits, bits);
+        assert_ok(vp_qam_map(64, bits, 1, (double *)&point, &last_error));
+        symbols[i] = (float complex)point;
+        labels[i] = 0;
+        for (size_t bit = 0; bit < sizeof bits; bit++)
+            labels[i] = (uint16_t)(labels[i] << 1 | bits[bit]);
+    }
+    vp_options options = options_for(&shape, "thp-d-mmse");
+    options.precision = VP_PRECISION_SINGLE;
+    options.power_db = 30;
+    options.qam = 64;
+    vp_precoder *precoder = NULL;
+    assert_ok(vp_precoder_create(&options, CHANNELS, &precoder, &last_error));
+    assert_ok(vp_precoder_set_channels(precoder, h, CHANNELS, &last_error));
+    return precoder;
+}
+
+/* The output is floats if `iq_scale` is 0. Returns the number of clipped values. */
+static uint64_t send_both_ways(vp_precoder *precoder, size_t length, bool has_labels,
+                               double iq_scale) {
+    static outputs sent[2];
+    memset(sent, 0x55, sizeof sent);
+    for (size_t way = 0; way < 2; way++) {
+        const vp_block both = {.size = sizeof both,
+                               .length = length,
+                               .labels = has_labels ? labels : NULL,
+                               .symbols = has_labels ? NULL : symbols,
+                               .signal = iq_scale > 0 ? NULL : sent[way].signal,
+                               .iq = iq_scale > 0 ? sent[way].iq : NULL,
+                               .iq_scale = iq_scale,
+                               .perturbation = way ? perturbation : NULL};
+        assert_ok(vp_precoder_transmit(precoder, &both, &sent[way].clipped, &last_error));
+    }
+    assert_memory_equal(sent, sent + 1, sizeof *sent);
+    return sent->clipped;
+}
+
+TEST(a_block_has_the_same_bytes_without_its_perturbation) {
+    for (size_t users = 4; users <= MOST_USERS; users *= 2) {
+        vp_precoder *precoder = start(users);
+        const double rms = sqrt(1000 / (2 * (double)users));
+        uint64_t rarely = 0;
+        for (size_t i = 0; i < 2 * sizeof lengths / sizeof *lengths; i++) {
+            const size_t length = lengths[i / 2];
+            assert_int_equal(send_both_ways(precoder, length, i % 2, 0), 0);
+            assert_int_equal(send_both_ways(precoder, length, i % 2, INT16_MAX / (20 * rms)), 0);
+            assert_true(send_both_ways(precoder, length, i % 2, INT16_MAX / rms) > length);
+            /* Here only some strips of a block clip. */
+            rarely += send_both_ways(precoder, length, i % 2, INT16_MAX / (3 * rms));
+        }
+        assert_in_range(rarely, 10, 500 * users);
+        vp_precoder_destroy(precoder);
+    }
+}
+
+TEST(a_bad_part_is_found_anywhere_in_a_block) {
+    static const float bad[] = {0.5F, -0.50000006F, 2, -3e38F, INFINITY, NAN, -NAN};
+    enum { LENGTH = 50, KINDS = sizeof bad / sizeof *bad };
+    static float complex signal[SYMBOLS];
+    for (size_t users = 4; users <= MOST_USERS; users *= 2) {
+        vp_precoder *precoder = start(users);
+        float *parts = (float *)(symbols + users * LENGTH); /* of the second channel */
+        for (size_t i = 0; i < 2 * users * LENGTH; i++) {
+            const float held = parts[i];
+            parts[i] = bad[i % KINDS];
+            assert_fails(vp_precoder_apply(precoder, symbols, LENGTH, signal, NULL, &last_error),
+                         VP_ERROR_DATA, "channel 1,");
+            parts[i] = held;
+        }
+        vp_precoder_destroy(precoder);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_block_has_the_same_bytes_without_its_perturbation),
+        cmocka_unit_test(a_bad_part_is_found_anywhere_in_a_block),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
