@@ -66,25 +66,32 @@ void vp_plan_start(vp_plan *plan, const vp_schedule *schedule, uint64_t number, 
     plan->fell_back = plan->expects_error = false;
 }
 
+/* What the rows that are not served keep. */
+static void clear_link(const vp_schedule *schedule, vp_link_arrays link, size_t rows,
+                       bool has_modulo) {
+    for (size_t row = 0; row < rows; row++) {
+        link.order[row] = -1;
+        link.modulo[row] = has_modulo && schedule->modulo[row];
+    }
+    memcpy(link.qam, schedule->qam, rows * sizeof *link.qam);
+    memset(link.gain, 0, 2 * rows * sizeof *link.gain);
+    memset(link.sigma, 0, 2 * rows * sizeof *link.sigma);
+    memset(link.d, 0, 2 * rows * sizeof *link.d);
+}
+
 void vp_link_users(const vp_setup *setup, const vp_schedule *schedule, const vp_plan *plan) {
-    const vp_link_arrays *link = &plan->link;
-    const size_t rows = setup->options.users;
+    const vp_link_arrays link = plan->link;
+    const size_t count = plan->count;
+    const vp_stream *streams = plan->streams;
     const bool has_modulo = vp_has_modulo(setup);
-    if (plan->count < rows) {
-        for (size_t row = 0; row < rows; row++)
-            link->modulo[row] = has_modulo && schedule->modulo[row];
-        memcpy(link->qam, schedule->qam, rows * sizeof *link->qam);
-        memset(link->gain, 0, 2 * rows * sizeof *link->gain);
-        memset(link->sigma, 0, 2 * rows * sizeof *link->sigma);
-        memset(link->d, 0, 2 * rows * sizeof *link->d);
+    if (count < setup->options.users)
+        clear_link(schedule, link, setup->options.users, has_modulo);
+    for (size_t place = 0; place < count; place++) {
+        const vp_stream stream = streams[place];
+        link.order[place] = stream.row;
+        link.qam[stream.row] = stream.qam;
+        link.modulo[stream.row] = has_modulo && !stream.ordinary;
     }
-    for (size_t place = 0; place < plan->count; place++) {
-        link->order[place] = plan->streams[place].row;
-        link->qam[plan->streams[place].row] = plan->streams[place].qam;
-        link->modulo[plan->streams[place].row] = has_modulo && !plan->streams[place].ordinary;
-    }
-    for (size_t place = plan->count; place < rows; place++)
-        link->order[place] = -1;
 }
 
 static void exchange_rows(void *array, size_t row_bytes, size_t first, size_t second) {

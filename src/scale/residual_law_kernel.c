@@ -63,20 +63,20 @@ VP_INLINE moments wrap_normal(vf variance, vf *slope) {
                      vf_select(is_unwrapped, unwrapped, vf_select(is_flat, quarter, magnitude))};
 }
 
-/* Takes the lowest digit off a whole number, and returns it plus 1/2. */
-VP_INLINE vf take_digit(vf *number, vf base, vf reciprocal) {
-    const vf half = vf_splat(0.5F),
-             quotient = vf_sub(vf_mul(vf_add(*number, half), reciprocal), half),
-             digit = vf_wrap(quotient);
-    *number = vf_sub(quotient, digit);
-    return vf_mul(vf_add(digit, half), base);
-}
-
-/* The grids of the first places: the distance between their points, and its reciprocal. */
+/* The grids of the first places: the distance between their points, and its reciprocal. Their
+ * points are counted in steps, from `least` to `most`. */
 typedef struct grids {
     vf step[VP_MOST_SUMMED_STREAMS + 1], density[VP_MOST_SUMMED_STREAMS + 1];
-    vf base[VP_MOST_SUMMED_STREAMS], reciprocal[VP_MOST_SUMMED_STREAMS]; /* of their digits */
+    vf least[VP_MOST_SUMMED_STREAMS], most[VP_MOST_SUMMED_STREAMS];
 } grids;
+
+/* One wheel of an odometer: adds `carry`, which is 0 or 1, and returns that for the next wheel. */
+VP_INLINE vf turn(vf *part, vf carry, vf least, vf most) {
+    const vf next = vf_add(*part, carry);
+    const vf_mask is_over = vf_less(most, next);
+    *part = vf_select(is_over, least, next);
+    return vf_select(is_over, vf_splat(1), vf_splat(0));
+}
 
 /* r of place i, given the earlier residuals. */
 VP_INLINE vc remainder_of(const vp_lane_plans *plans, const grids *grid, size_t i, const vc *w) {
@@ -97,23 +97,24 @@ VP_INLINE moments sum_combinations(const vp_lane_plans *plans, size_t i, vf coun
         grid.density[j] = vf_div(plans->levels[j], plans->length[j]);
         grid.step[j] = vf_div(plans->length[j], plans->levels[j]);
     }
+    vc points[VP_MOST_SUMMED_STREAMS];
     for (size_t j = 0; j < i; j++) {
-        grid.base[j] = j ? plans->levels[j] : vf_mul(plans->levels[j], half);
-        grid.reciprocal[j] = vf_div(one, grid.base[j]);
+        grid.most[j] = vf_mul(vf_sub(plans->levels[j], one), half);
+        grid.least[j] = j ? vf_sub(vf_splat(0), grid.most[j]) : half;
+        points[j] = (vc){grid.least[j], grid.least[j]};
         shared[j] = vc_zero();
     }
     vc square = vc_zero();
     vf magnitude = vf_splat(0);
     for (vf number = vf_splat(0); vf_bits(vf_less(number, count)); number = vf_add(number, one)) {
         vc w[VP_MOST_SUMMED_STREAMS];
-        vf digits = number;
+        vf carry = one;
         for (size_t j = 0; j < i; j++) {
-            const vf lowest = j ? vf_mul(grid.base[j], half) : vf_splat(0);
-            const vf re = vf_sub(take_digit(&digits, grid.base[j], grid.reciprocal[j]), lowest),
-                     im = vf_sub(take_digit(&digits, grid.base[j], grid.reciprocal[j]), lowest);
             const vc r = j ? remainder_of(plans, &grid, j, w) : vc_zero();
-            w[j] = (vc){vf_add_product(r.re, re, grid.step[j]),
-                        vf_add_product(r.im, im, grid.step[j])};
+            w[j] = (vc){vf_add_product(r.re, points[j].re, grid.step[j]),
+                        vf_add_product(r.im, points[j].im, grid.step[j])};
+            carry = turn(&points[j].re, carry, grid.least[j], grid.most[j]);
+            carry = turn(&points[j].im, carry, grid.least[j], grid.most[j]);
         }
         const vc r = vc_select(vf_less(number, count), remainder_of(plans, &grid, i, w), vc_zero());
         square = vc_add_squares(square, r);
