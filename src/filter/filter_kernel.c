@@ -45,20 +45,14 @@ bool VP_KERNEL(vp_send_chunks)(const vp_filter_scratch *scratch, const vp_plan *
     return vp_is_valid_input(vf_noted_peak(peak), excess);
 }
 
-VP_INLINE bool is_common_size(size_t count, size_t antennas) {
-    return count == antennas && (count == 4 || count == 8 || count == 16);
-}
-
 static size_t send(const vp_filter_scratch *scratch, vp_channel_run run, const vp_block *block,
                    uint64_t *clipped) {
     const size_t count = run.plans->count, antennas = scratch->antennas;
 #if defined(VF_HAS_COLUMNS)
-    if (is_common_size(count, antennas))
+    if (vp_is_common_square(count, antennas))
         return VP_KERNEL(vp_send_columns)(scratch, run, block, clipped);
 #elif defined(VF_HAS_TURNS)
-    if (is_common_size(count, antennas) && block->length >= STRIP &&
-        block->length <= VP_LONGEST_CHUNK && !scratch->is_linear && !block->unperturbed &&
-        !block->perturbation)
+    if (vp_is_common_square(count, antennas) && vp_can_stagger(scratch, block))
         return VP_KERNEL(vp_send_staggered)(scratch, run, block, clipped);
 #endif
     for (size_t i = 0; i < run.count; i++) {

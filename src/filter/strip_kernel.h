@@ -65,9 +65,19 @@ bool VP_KERNEL(vp_send_chunks)(const vp_filter_scratch *scratch, const vp_plan *
                                const vp_block *block, size_t from, size_t to, bool more_follow,
                                uint64_t *clipped);
 
-/* The `send` of vp_filter_kernels for 4, 8 or 16 streams on as many antennas. The first needs
- * VF_HAS_COLUMNS. The second needs VF_HAS_TURNS, feedback, and a block of STRIP to VP_LONGEST_CHUNK
- * symbols whose perturbation is not asked for. */
+/* The sizes that have kernels of their own. */
+VP_INLINE bool vp_is_common_square(size_t count, size_t antennas) {
+    return count == antennas && (count == 4 || count == 8 || count == 16);
+}
+
+/* For THP on a strip or more, but at most a chunk, if no perturbation is asked for. */
+VP_INLINE bool vp_can_stagger(const vp_filter_scratch *scratch, const vp_block *block) {
+    return block->length >= STRIP && block->length <= VP_LONGEST_CHUNK && !scratch->is_linear &&
+           !block->unperturbed && !block->perturbation;
+}
+
+/* The `send` of vp_filter_kernels for those sizes. The first needs VF_HAS_COLUMNS, and the second
+ * VF_HAS_TURNS and vp_can_stagger. */
 size_t VP_KERNEL(vp_send_columns)(const vp_filter_scratch *scratch, vp_channel_run run,
                                   const vp_block *block, uint64_t *clipped);
 size_t VP_KERNEL(vp_send_staggered)(const vp_filter_scratch *scratch, vp_channel_run run,
