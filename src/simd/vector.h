@@ -29,6 +29,13 @@
 #if defined(VP_VARIANT_PORTABLE) || defined(VP_IS_SANITIZED)
 #define VP_UNROLLED VP_EACH_INDEX
 #define VP_NOT_UNROLLED VP_EACH_INDEX
+#elif defined(__clang__)
+/* Given a count, Clang unrolls a helper by it before it knows the helper's arguments, and the
+ * arrays stay in memory. A loop whose length is no constant after all needs no warning. */
+#pragma clang diagnostic ignored "-Wpass-failed"
+#define VP_NOT_UNROLLED(index, first, end) _Pragma("nounroll") VP_EACH_INDEX(index, first, end)
+#define VP_UNROLLED(index, first, end)                                                             \
+    _Pragma("clang loop unroll(full)") VP_EACH_INDEX(index, first, end)
 #else
 #define VP_NOT_UNROLLED(index, first, end) _Pragma("GCC unroll 1") VP_EACH_INDEX(index, first, end)
 #define VP_UNROLLED(index, first, end) _Pragma("GCC unroll 32") VP_EACH_INDEX(index, first, end)
