@@ -130,9 +130,9 @@ static void measure(size_t users, size_t count) {
     const size_t bytes = 2 * count * alone.antennas * LENGTH * sizeof(float);
     insist(memcmp((const void *)alone.signal, (const void *)shared.signal, bytes) == 0,
            "two threads gave other bytes than one");
-    printf("%5zu  %7.0f  %7.0f  %8.2f  %10.2f\n", users, 1e6 * field[0].median,
+    printf("%5zu  %7.0f  %7.0f  %8.2f  %10.2f  %11.2f\n", users, 1e6 * field[0].median,
            1e6 * field[1].median, field[0].median / field[1].median,
-           field[2].median / field[3].median);
+           field[2].median / field[3].median, field[0].best_in_20 / field[1].best_in_20);
     for (size_t i = 0; i < 2; i++)
         vp_worker_destroy(pair.workers[i]);
     free_slot(&alone);
@@ -144,8 +144,11 @@ void measure_threads(size_t count) {
         puts("\nTwo threads are not timed: this machine has one processor.");
         return;
     }
-    puts("\nThe whole slot on two threads; and what pure arithmetic gains from them meanwhile.\n\n"
-         "users      one      two  speed-up  arithmetic");
+    puts("\nThe whole slot on two threads; and what pure arithmetic gains from them meanwhile. The "
+         "last\n"
+         "column compares the fastest twentieth of the runs, in which the cores were least "
+         "disturbed.\n\n"
+         "users      one      two  speed-up  arithmetic  undisturbed");
     for (size_t users = FEWEST_USERS; users <= MOST_USERS; users *= 2)
         measure(users, count);
 }
