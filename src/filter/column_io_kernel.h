@@ -3,6 +3,7 @@
 #ifndef VP_FILTER_COLUMN_IO_KERNEL_H
 #define VP_FILTER_COLUMN_IO_KERNEL_H
 
+#include "filter/clipping_kernel.h"
 #include "filter/strip_kernel.h"
 
 /* The registers hold the residuals of a GROUP of places, and the signal of a TILE of antennas. */
@@ -125,25 +126,12 @@ VP_INLINE void vp_write_floats(float *to, vp_column_kind kind, vc x) {
     vf_store_first(to + low, joined[1], floats - low);
 }
 
-/* The least magnitude that is rounded beyond INT16_MAX. */
-#define CLIPS_FROM 32767.5F
-
 /* Limits a part to +-INT16_MAX. Only the column's own symbols count as clipped. */
 VP_INLINE vf vp_clip(vp_block_rows *rows, vp_column_kind kind, vp_column at, vf part) {
     const unsigned own = (1U << kind.symbols) - (1U << (at.sent - at.start)),
-                   within = vf_bits(vf_less(vf_abs(part), vf_splat(CLIPS_FROM)));
+                   within = vf_bits(vf_less(vf_abs(part), vf_splat(VP_CLIPS_FROM)));
     rows->clipped += (uint64_t)__builtin_popcount(own & ~within);
     return vf_max(vf_splat(-INT16_MAX), vf_min(part, vf_splat(INT16_MAX)));
-}
-
-/* No part of a residual exceeds 1/2, so none of antenna n exceeds the sum over j of
- * (|a_jn| + |b_jn|) / 2. With four places that is about 12 dB above its rms, and so within the
- * usual back-off. The margin of 1 covers the rounding. */
-VP_INLINE bool vp_is_tile_safe(const float *plain) {
-    vf sums = vf_splat(0);
-    VP_UNROLLED (j, 0, TILE)
-        sums = vf_add(sums, vf_abs(vf_load_half(plain + 2 * j * TILE)));
-    return vf_all(vf_less(vf_add(sums, vf_swap_parts(sums)), vf_splat(2 * (CLIPS_FROM - 1))));
 }
 
 VP_INLINE void vp_clip_tile(vp_block_rows *rows, vp_column_kind kind, vp_column at, vf limit,
@@ -162,7 +150,7 @@ VP_INLINE void vp_clip_tile(vp_block_rows *rows, vp_column_kind kind, vp_column 
  * constants are loaded each time where the feedback needs their registers. */
 VP_INLINE void vp_round_to_iq(vp_block_rows *rows, vp_column_kind kind, vp_column at, size_t size,
                               vc x[TILE], vf iq[TILE]) {
-    static const float constants[] = {CLIPS_FROM, 0x1.8p23F};
+    static const float constants[] = {VP_CLIPS_FROM, 0x1.8p23F};
     const float *loaded = size > TILE ? vp_opaque(constants) : constants;
     if (size > TILE || __builtin_expect(!rows->is_safe, 0))
         vp_clip_tile(rows, kind, at, vf_splat(loaded[0]), x);

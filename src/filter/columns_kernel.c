@@ -151,7 +151,7 @@ VP_INLINE size_t send_run(columns *all, const vp_filter_scratch *scratch, vp_cha
         find_arrays(&all->rows, scratch, &part, kind, more_follow);
         if (more_follow)
             vp_fetch_plan(plan + 1, size, size);
-        all->rows.is_safe = size == TILE && kind.has_iq && vp_is_tile_safe(all->plain);
+        all->rows.is_safe = size == TILE && kind.has_iq && vp_cannot_clip(all->plain);
         send_channel(all, size, kind, sizes);
         if (!vp_is_valid_input(vf_peak(all->check.peak, vf_mul(all->trace, vf_splat(0))),
                                all->check.excess))

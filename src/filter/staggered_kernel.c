@@ -8,6 +8,7 @@
 
 #ifdef VF_HAS_TURNS
 #include "filter/channel_kernel.h"
+#include "filter/clipping_kernel.h"
 #include "filter/feedback_kernel.h"
 #include "filter/forward_kernel.h"
 
@@ -17,6 +18,7 @@ enum { MOST_PLACES = 16 };
 typedef struct kind {
     size_t size; /* the streams, and the antennas */
     bool has_labels, has_iq;
+    bool may_clip;
 } kind;
 
 /* A channel's block on its way through the filter. */
@@ -48,7 +50,7 @@ VP_INLINE void feed_forward(passage *on, kind is, vp_strip at, size_t first,
                             const vp_residuals *w) {
     const vp_antenna_pair pair = {first, first, is.has_iq, true};
     const vb peak = vp_form_tile(&on->chunk, at, pair, w, &on->next_output, vb_splat(0));
-    if (is.has_iq && __builtin_expect(vp_is_near_limit(peak), 0)) {
+    if (is.may_clip && __builtin_expect(vp_is_near_limit(peak), 0)) {
         on->near_from = vp_min_size(on->near_from, at.start);
         on->near_to = at.start + STRIP;
     }
@@ -92,7 +94,10 @@ VP_INLINE bool send_channel(const vp_filter_scratch *scratch, const vp_plan *pla
         rows[place] = vp_row_start(&on.chunk, place);
     const vb excess =
         is.has_labels ? vp_decode_chunk(scratch, &on.chunk, block.labels) : vb_splat(0);
-    send_strips(&on, is);
+    if (is.has_iq && is.size == 4 && vp_cannot_clip(scratch->plain))
+        send_strips(&on, (kind){4, is.has_labels, true, false});
+    else
+        send_strips(&on, is);
     if (on.near_from < on.near_to) {
         const vp_block again = block; /* so that only this copy needs an address */
         VP_KERNEL(vp_send_chunks)(scratch, plan, &again, on.near_from, on.near_to, false, clipped);
@@ -118,7 +123,7 @@ VP_INLINE size_t send_run(const vp_filter_scratch *scratch, vp_channel_run run,
 #define SENDER(name, size, has_labels, has_iq)                                                     \
     VP_NOT_INLINE size_t name##_##size(const vp_filter_scratch *scratch, vp_channel_run run,       \
                                        const vp_block *block, uint64_t *clipped) {                 \
-        return send_run(scratch, run, block, clipped, (kind){size, has_labels, has_iq});           \
+        return send_run(scratch, run, block, clipped, (kind){size, has_labels, has_iq, has_iq});   \
     }
 #define SENDERS(name, has_labels, has_iq)                                                          \
     SENDER(name, 4, has_labels, has_iq)                                                            \

@@ -44,6 +44,12 @@ VP_INLINE void *vp_opaque_in_turn(const void *address) {
     return same;
 }
 
+// clang-format off
+/* As in simd/avx512_columns.h. */
+VP_INLINE vf vf_load_eight(const float *from) { return vf_load(from); }
+VP_INLINE vf vf_swap_parts(vf a) { return _mm256_permute_ps(a, _MM_SHUFFLE(2, 3, 0, 1)); }
+// clang-format on
+
 /* A note holds the bits doubled, which drops the sign without a register for a mask. */
 VP_INLINE vf vf_note_peak(vf note, vf a, vf b) {
     const vb first = _mm256_castps_si256(a), second = _mm256_castps_si256(b),

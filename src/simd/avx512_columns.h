@@ -52,7 +52,7 @@ VP_INLINE vb vb_splat_lanes(int32_t value) { return _mm512_set1_epi32(value); }
 /* The lanes that have one of these bits. */
 VP_INLINE vf_mask vb_lanes_with(vb a, vb bits) { return _mm512_test_epi32_mask(a, bits); }
 /* Eight floats, in both halves. */
-VP_INLINE vf vf_load_half(const float *from) { return _mm512_broadcast_f32x8(_mm256_loadu_ps(from)); }
+VP_INLINE vf vf_load_eight(const float *from) { return _mm512_broadcast_f32x8(_mm256_loadu_ps(from)); }
 /* Exchanges each even lane with the next. */
 VP_INLINE vf vf_swap_parts(vf a) { return _mm512_permute_ps(a, _MM_SHUFFLE(2, 3, 0, 1)); }
 /* max(|a|, |b|), which overlooks NaN. */

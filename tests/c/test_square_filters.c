@@ -100,10 +100,42 @@ TEST(a_bad_part_is_found_anywhere_in_a_block) {
     }
 }
 
+/* Orthogonal rows leave THP no feedback, so the corners of the modulo square give each antenna its
+ * largest signal. Half of them do, as the others only change the sign. */
+TEST(four_streams_of_thp_clip_from_their_largest_signal_on) {
+    enum { SIZE = 4, CORNERS = 128, SAMPLES = SIZE * CORNERS };
+    static outputs sent;
+    for (size_t i = 0; i < 2 * (size_t)SAMPLES; i++)
+        ((float *)symbols)[i] =
+            i / 2 % CORNERS >> (i / 2 / CORNERS * 2 + i % 2) & 1 ? 0.49999F : -0.49999F;
+    for (size_t hottest = 0; hottest < SIZE; hottest++) {
+        /* Hadamard's matrix. Turned by 45 degrees, an antenna's signal has the largest parts. */
+        float complex h[SIZE * SIZE];
+        for (size_t i = 0; i < (size_t)SIZE * SIZE; i++)
+            h[i] = (__builtin_parityl(i / SIZE & i % SIZE) ? -1.0F : 1.0F) *
+                   (i % SIZE == hottest ? (1 + I) * sqrtf(0.5F) : 1);
+        vp_options options = options_for(&(channel){.users = SIZE, .antennas = SIZE}, "thp-d");
+        options.precision = VP_PRECISION_SINGLE;
+        vp_precoder *precoder = NULL;
+        assert_ok(vp_precoder_create(&options, 1, &precoder, &last_error));
+        assert_ok(vp_precoder_set_channels(precoder, h, 1, &last_error));
+        assert_ok(vp_precoder_apply(precoder, symbols, CORNERS, sent.signal, NULL, &last_error));
+        double peak = 0;
+        for (size_t i = 0; i < 2 * (size_t)SAMPLES; i++)
+            peak = fmax(peak, fabsf(((const float *)sent.signal)[i]));
+        for (int excess = -3; excess <= 3; excess++)
+            assert_int_equal(send_both_ways(precoder, CORNERS, false, (INT16_MAX + excess) / peak) >
+                                 0,
+                             excess > 0);
+        vp_precoder_destroy(precoder);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_block_has_the_same_bytes_without_its_perturbation),
         cmocka_unit_test(a_bad_part_is_found_anywhere_in_a_block),
+        cmocka_unit_test(four_streams_of_thp_clip_from_their_largest_signal_on),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
