@@ -79,15 +79,17 @@ VP_INLINE void send_strips(passage *on, kind is) {
 /* Returns whether the block passes. Where its IQ may have clipped, vp_send_chunks sends it again,
  * and counts. */
 VP_INLINE bool send_channel(const vp_filter_scratch *scratch, const vp_plan *plan, vp_block block,
-                            kind is, uint64_t *clipped) {
+                            kind is, bool more_follow, uint64_t *clipped) {
+    /* The last channel fetches its own arrays, as the next ones may be another thread's. */
+    const size_t ahead = more_follow ? is.size * block.length : 0;
     const char *input = is.has_labels ? (const char *)block.labels : block.symbols,
                *output = is.has_iq ? (const char *)block.iq : block.signal;
     size_t rows[MOST_PLACES];
     passage on = {.chunk = vp_chunk_of(scratch, plan, is.size, is.size, &block),
                   .rows = rows,
                   .peak = vf_splat(0),
-                  .next_input = input + is.size * block.length * vp_symbol_bytes(is.has_labels),
-                  .next_output = output + is.size * block.length * vp_sample_bytes(is.has_iq),
+                  .next_input = input + ahead * vp_symbol_bytes(is.has_labels),
+                  .next_output = output + ahead * vp_sample_bytes(is.has_iq),
                   .near_from = block.length};
     on.chunk.perturbation = NULL; /* as a constant */
     VP_UNROLLED (place, 0, is.size)
@@ -109,11 +111,12 @@ VP_INLINE size_t send_run(const vp_filter_scratch *scratch, vp_channel_run run,
                           const vp_block *block, uint64_t *clipped, kind is) {
     for (size_t i = 0; i < run.count; i++) {
         const vp_plan *plan = run.plans + i;
+        const bool more_follow = i + 1 < run.within_reach;
         vp_spread_filter(scratch, plan, is.size, is.size, block);
-        if (i + 1 < run.within_reach)
+        if (more_follow)
             vp_fetch_plan(plan + 1, is.size, is.size);
         if (!send_channel(scratch, plan, vp_block_of(*block, is.size, is.size, sizeof(float[2]), i),
-                          is, clipped))
+                          is, more_follow, clipped))
             return i;
     }
     return run.count;
