@@ -32,7 +32,6 @@ void race(contender *contenders, size_t count, size_t turns, size_t runs) {
     for (size_t i = 0; i < count; i++) {
         double *own = times + i * samples;
         qsort(own, samples, sizeof *own, ascending);
-        contenders[i].best_in_20 = own[samples / 20];
         contenders[i].median = own[samples / 2];
         contenders[i].worst_in_1000 = own[samples - 1 - samples / 1000];
     }

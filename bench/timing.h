@@ -9,7 +9,7 @@
 typedef struct contender {
     void (*run)(void *context);
     void *context;
-    double best_in_20, median, worst_in_1000; /* seconds for one run */
+    double median, worst_in_1000; /* seconds for one run */
 } contender;
 
 /* Each of `turns` gives every contender one run to warm the caches, and `runs` timed ones. */

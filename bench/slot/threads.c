@@ -8,8 +8,12 @@
 #include <time.h>
 #include <unistd.h>
 
+/* The slot; and two controls for what the machine allows at the time. */
+typedef enum job { SHARED_SLOT, SLOTS_APART, ARITHMETIC } job;
+
 typedef struct team {
     slot *work;
+    slot halves[2]; /* for SLOTS_APART: each with its own precoder and arrays */
     vp_block block;
     vp_worker *workers[2];
     size_t edges[3]; /* worker i has the channels from edges[i] to before edges[i + 1] */
@@ -20,7 +24,7 @@ typedef struct team {
      */
     _Alignas(64) atomic_bool resting;
     atomic_bool dismissed;
-    atomic_bool is_control; /* the work is arithmetic that touches no memory */
+    _Atomic job doing;
 } team;
 
 static void relax(void) {
@@ -44,8 +48,12 @@ static void do_arithmetic(void) {
 }
 
 static void do_share(team *self, size_t member) {
-    if (self->is_control) {
+    if (self->doing == ARITHMETIC) {
         do_arithmetic();
+        return;
+    }
+    if (self->doing == SLOTS_APART) {
+        run_slot(self->halves + member);
         return;
     }
     vp_worker *worker = self->workers[member];
@@ -70,9 +78,9 @@ static void *second_thread(void *context) {
     return NULL;
 }
 
-static void run_both(team *self, bool is_control) {
+static void run_both(team *self, job doing) {
     vp_error error;
-    self->is_control = is_control;
+    self->doing = doing;
     self->resting = false;
     require(vp_precoder_open_batch(self->work->precoder, self->work->count, &error), &error);
     self->opened++;
@@ -82,11 +90,15 @@ static void run_both(team *self, bool is_control) {
 }
 
 static void run_together(void *context) {
-    run_both(context, false);
+    run_both(context, SHARED_SLOT);
+}
+
+static void run_apart(void *context) {
+    run_both(context, SLOTS_APART);
 }
 
 static void run_control_together(void *context) {
-    run_both(context, true);
+    run_both(context, ARITHMETIC);
 }
 
 static void run_control_alone(void *context) {
@@ -114,27 +126,32 @@ static void measure(size_t users, size_t count) {
     pair.block.symbols = shared.symbols;
     pair.block.signal = shared.signal;
     vp_error error;
-    for (size_t i = 0; i < 2; i++)
+    for (size_t i = 0; i < 2; i++) {
         require(vp_worker_create(shared.precoder, &pair.workers[i], &error), &error);
+        pair.halves[i] = new_slot(&options, pair.edges[i + 1] - pair.edges[i]);
+    }
     pthread_t thread;
     insist(pthread_create(&thread, NULL, second_thread, &pair) == 0, "cannot start a thread");
     loner single = {&alone, &pair};
     contender field[] = {{.run = run_alone, .context = &single},
                          {.run = run_together, .context = &pair},
                          {.run = run_control_alone, .context = &pair},
-                         {.run = run_control_together, .context = &pair}};
-    race_for(field, 4, 2);
+                         {.run = run_control_together, .context = &pair},
+                         {.run = run_apart, .context = &pair}};
+    race_for(field, 5, 2);
     pair.dismissed = true;
     pthread_join(thread, NULL);
     check_slot(&alone);
     const size_t bytes = 2 * count * alone.antennas * LENGTH * sizeof(float);
     insist(memcmp((const void *)alone.signal, (const void *)shared.signal, bytes) == 0,
            "two threads gave other bytes than one");
-    printf("%5zu  %7.0f  %7.0f  %8.2f  %10.2f  %11.2f\n", users, 1e6 * field[0].median,
+    printf("%5zu  %7.0f  %7.0f  %8.2f  %5.2f  %10.2f\n", users, 1e6 * field[0].median,
            1e6 * field[1].median, field[0].median / field[1].median,
-           field[2].median / field[3].median, field[0].best_in_20 / field[1].best_in_20);
-    for (size_t i = 0; i < 2; i++)
+           field[0].median / field[4].median, field[2].median / field[3].median);
+    for (size_t i = 0; i < 2; i++) {
         vp_worker_destroy(pair.workers[i]);
+        free_slot(pair.halves + i);
+    }
     free_slot(&alone);
     free_slot(&shared);
 }
@@ -144,11 +161,9 @@ void measure_threads(size_t count) {
         puts("\nTwo threads are not timed: this machine has one processor.");
         return;
     }
-    puts("\nThe whole slot on two threads; and what pure arithmetic gains from them meanwhile. The "
-         "last\n"
-         "column compares the fastest twentieth of the runs, in which the cores were least "
-         "disturbed.\n\n"
-         "users      one      two  speed-up  arithmetic  undisturbed");
+    puts("\nThe whole slot on two threads. Meanwhile, the speed-ups of two half slots that share\n"
+         "nothing, and of pure arithmetic.\n\n"
+         "users      one      two  speed-up  apart  arithmetic");
     for (size_t users = FEWEST_USERS; users <= MOST_USERS; users *= 2)
         measure(users, count);
 }
