@@ -55,6 +55,7 @@ typedef struct vp_filter_scratch {
     size_t rows, antennas;
     bool is_linear;
     bool outgrows_cache; /* the arrays of the call at hand */
+    bool dwarfs_cache;   /* so far that its output will not stay there */
     vp_label_tables tables;
     vp_point_table *point_tables; /* by the bits of a part */
     float *plain, *mixed;         /* the filter, in the forms that the kernel multiplies by */

@@ -7,7 +7,7 @@
  * Returns the largest magnitudes among the IQ's bytes. */
 VP_INLINE vb form_two_antennas(const vp_chunk *chunk, bool is_iq, size_t vectors, size_t first,
                                size_t first_row) {
-    const vp_antenna_pair pair = {first, first_row, is_iq, false};
+    const vp_antenna_pair pair = {.first = first, .first_row = first_row, .has_iq = is_iq};
     const vp_residuals *w = chunk->w;
     const char *ahead = chunk->next_output.start + first_row * chunk->next_output.pitch;
     vb peak = vb_splat(0);

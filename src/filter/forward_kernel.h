@@ -9,6 +9,7 @@ typedef struct vp_antenna_pair {
     size_t first;
     size_t first_row; /* of the output */
     bool has_iq;
+    bool skips_cache; /* for floats, in strips of whole cache lines */
     bool is_unrolled; /* the number of streams is a constant */
 } vp_antenna_pair;
 
@@ -32,11 +33,17 @@ VP_INLINE vb vp_form_tile(const vp_chunk *chunk, vp_strip at, vp_antenna_pair pa
                 const vb iq = (at.is_for_iq ? vf_join_for_iq : vf_join_int16)(x.re, x.im);
                 vb_store((int8_t *)to + v * VB_LANES, iq);
                 peak = vb_max(peak, vb_abs(iq));
+            } else if (pair.skips_cache) {
+                vf joined[2];
+                vf_join(x.re, x.im, joined);
+                VP_UNROLLED (half, 0, 2)
+                    vf_store_past_cache((vf *)to + 2 * v + half, joined[half]);
             } else {
                 vp_store_symbols(at, to, v, x);
             }
         }
-        vp_fetch_on(ahead, at.vectors * VF_LANES * vp_sample_bytes(pair.has_iq));
+        if (!pair.skips_cache)
+            vp_fetch_on(ahead, at.vectors * VF_LANES * vp_sample_bytes(pair.has_iq));
     }
     return peak;
 }

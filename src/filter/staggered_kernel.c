@@ -18,7 +18,8 @@ enum { MOST_PLACES = 16 };
 typedef struct kind {
     size_t size; /* the streams, and the antennas */
     bool has_labels, has_iq;
-    bool may_clip;
+    bool may_clip;    /* for IQ */
+    bool skips_cache; /* for floats */
 } kind;
 
 /* A channel's block on its way through the filter. */
@@ -48,7 +49,7 @@ VP_INLINE void feed_back(passage *on, kind is, vp_strip at, size_t first, vp_res
 
 VP_INLINE void feed_forward(passage *on, kind is, vp_strip at, size_t first,
                             const vp_residuals *w) {
-    const vp_antenna_pair pair = {first, first, is.has_iq, true};
+    const vp_antenna_pair pair = {first, first, is.has_iq, is.skips_cache, true};
     const vb peak = vp_form_tile(&on->chunk, at, pair, w, &on->next_output, vb_splat(0));
     if (is.may_clip && __builtin_expect(vp_is_near_limit(peak), 0)) {
         on->near_from = vp_min_size(on->near_from, at.start);
@@ -76,6 +77,12 @@ VP_INLINE void send_strips(passage *on, kind is) {
     }
 }
 
+/* An ordinary store first reads its line, which is a third of a large call's traffic. */
+VP_INLINE bool should_skip_cache(const vp_filter_scratch *scratch, const vp_block *block) {
+    return scratch->dwarfs_cache &&
+           ((uintptr_t)block->signal | block->length * sizeof(float[2])) % VP_CACHE_LINE == 0;
+}
+
 /* Returns whether the block passes. Where its IQ may have clipped, vp_send_chunks sends it again,
  * and counts. */
 VP_INLINE bool send_channel(const vp_filter_scratch *scratch, const vp_plan *plan, vp_block block,
@@ -97,7 +104,9 @@ VP_INLINE bool send_channel(const vp_filter_scratch *scratch, const vp_plan *pla
     const vb excess =
         is.has_labels ? vp_decode_chunk(scratch, &on.chunk, block.labels) : vb_splat(0);
     if (is.has_iq && is.size == 4 && vp_cannot_clip(scratch->plain))
-        send_strips(&on, (kind){4, is.has_labels, true, false});
+        send_strips(&on, (kind){.size = 4, .has_labels = is.has_labels, .has_iq = true});
+    else if (!is.has_iq && should_skip_cache(scratch, &block))
+        send_strips(&on, (kind){.size = is.size, .has_labels = is.has_labels, .skips_cache = true});
     else
         send_strips(&on, is);
     if (on.near_from < on.near_to) {
@@ -126,7 +135,8 @@ VP_INLINE size_t send_run(const vp_filter_scratch *scratch, vp_channel_run run,
 #define SENDER(name, size, has_labels, has_iq)                                                     \
     VP_NOT_INLINE size_t name##_##size(const vp_filter_scratch *scratch, vp_channel_run run,       \
                                        const vp_block *block, uint64_t *clipped) {                 \
-        return send_run(scratch, run, block, clipped, (kind){size, has_labels, has_iq, has_iq});   \
+        return send_run(scratch, run, block, clipped,                                              \
+                        (kind){size, has_labels, has_iq, has_iq, false});                          \
     }
 #define SENDERS(name, has_labels, has_iq)                                                          \
     SENDER(name, 4, has_labels, has_iq)                                                            \
@@ -144,6 +154,9 @@ size_t VP_KERNEL(vp_send_staggered)(const vp_filter_scratch *scratch, vp_channel
     const vp_filter_kernels *by_size = block->labels
                                            ? (block->iq ? labels_to_iq : labels_to_floats)
                                            : (block->iq ? symbols_to_iq : symbols_to_floats);
-    return by_size[run.plans->count / 8].send(scratch, run, block, clipped);
+    const size_t passed = by_size[run.plans->count / 8].send(scratch, run, block, clipped);
+    if (scratch->dwarfs_cache)
+        vp_finish_stores();
+    return passed;
 }
 #endif

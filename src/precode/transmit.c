@@ -12,7 +12,7 @@
 #define IQ_SCALE_RANGE 1e30
 
 /* A call with more symbols and samples than this (8 MB in float32) is taken to outgrow the
- * cache. */
+ * cache, and one with three times as many to dwarf it. */
 enum { CACHED_NUMBERS = 1 << 20 };
 
 /* The most channels that the kernel gets at once. A run that it ends early is gathered again. */
@@ -182,8 +182,9 @@ vp_status vp_worker_transmit(vp_worker *worker, size_t first, size_t count, cons
     VP_TRY(vp_sized_read(&own, block, VP_SIZE_THROUGH(vp_block, perturbation), error));
     VP_TRY(check_block(precoder, &own, error));
     const vp_options *options = &precoder->setup.options;
-    worker->filter.outgrows_cache =
-        count * own.length * (options->users + options->antennas) > CACHED_NUMBERS;
+    const size_t numbers = count * own.length * (options->users + options->antennas);
+    worker->filter.outgrows_cache = numbers > CACHED_NUMBERS;
+    worker->filter.dwarfs_cache = numbers > (size_t)3 * CACHED_NUMBERS;
     uint64_t counted = 0;
     VP_TRY(worker->shaper.kernels && !own.unperturbed
                ? send_shaped(worker, first, count, &own, &counted, error)

@@ -28,6 +28,14 @@ VP_INLINE void vf_store_in_turn(vf *to, vf a) {
     __asm__ volatile("vmovaps %1, %0" : "=m"(*to) : "x"(a));
 }
 
+VP_INLINE void vf_store_past_cache(vf *to, vf a) {
+    __asm__ volatile("vmovntps %1, %0" : "=m"(*to) : "x"(a));
+}
+
+VP_INLINE void vp_finish_stores(void) {
+    _mm_sfence();
+}
+
 VP_INLINE vf vf_add_product_in_turn(vf sum, vf a, vf b) {
     __asm__ volatile("vfmadd231ps %2, %1, %0" : "+x"(sum) : "x"(a), "x"(b));
     return sum;

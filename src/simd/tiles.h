@@ -18,6 +18,10 @@ VP_INLINE vf vf_add_product_in_turn(vf sum, vf a, vf b) { return vf_add_product(
 VP_INLINE vf vf_sub_product_in_turn(vf sum, vf a, vf b) { return vf_sub_product(sum, a, b); }
 VP_INLINE void *vp_opaque_in_turn(const void *address) { return (void *)address; }
 
+/* For whole cache lines that nobody will read soon. Other threads see them after vp_finish_stores. */
+VP_INLINE void vf_store_past_cache(vf *to, vf a) { *to = a; }
+VP_INLINE void vp_finish_stores(void) {}
+
 /* vf_peak of two more vectors, in any form that starts as zeros; and that peak itself. */
 VP_INLINE vf vf_note_peak(vf note, vf a, vf b) { return vf_peak(vf_peak(note, a), b); }
 VP_INLINE vf vf_noted_peak(vf note) { return note; }

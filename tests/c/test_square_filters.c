@@ -131,11 +131,43 @@ TEST(four_streams_of_thp_clip_from_their_largest_signal_on) {
     }
 }
 
+/* From 24 MB on, rows of whole cache lines are written past the cache. */
+TEST(a_huge_call_has_the_bytes_of_its_halves_at_any_alignment) {
+    enum { USERS = 4, COUNT = 2600, ROWS = COUNT * USERS, ROOM = ROWS * 160 };
+    static const size_t cases[][2] = {{160, 0}, {160, 2}, {156, 0}}; /* length and offset */
+    static _Alignas(64) float complex h[ROWS * USERS], given[ROOM], whole[ROOM + 2], halves[ROOM];
+    for (size_t i = 0; i < (size_t)ROWS * USERS; i++)
+        h[i] = (float)(i * i % 13) - 6 + I * (float)(i % 7) +
+               (i % (USERS * USERS) % (USERS + 1) ? 0 : 40.0F);
+    for (size_t i = 0; i < ROOM; i++)
+        given[i] = ((float)(i * i % 97) - 48 + I * ((float)(i % 89) - 44)) / 100;
+    vp_options options = options_for(&(channel){.users = USERS, .antennas = USERS}, "thp-d");
+    options.precision = VP_PRECISION_SINGLE;
+    vp_precoder *precoder = NULL;
+    vp_worker *worker = NULL;
+    assert_ok(vp_precoder_create(&options, COUNT, &precoder, &last_error));
+    assert_ok(vp_worker_create(precoder, &worker, &last_error));
+    assert_ok(vp_precoder_set_channels(precoder, h, COUNT, &last_error));
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        const size_t length = cases[i][0], bytes = ROWS * length * sizeof *whole;
+        const vp_block half = {
+            .size = sizeof half, .length = length, .symbols = given, .signal = halves};
+        float complex *signal = memset(whole + cases[i][1], 0x55, bytes);
+        assert_ok(vp_precoder_apply(precoder, given, length, signal, NULL, &last_error));
+        for (size_t first = 0; first < COUNT; first += COUNT / 2)
+            assert_ok(vp_worker_transmit(worker, first, COUNT / 2, &half, NULL, &last_error));
+        assert_memory_equal(signal, halves, bytes);
+    }
+    vp_worker_destroy(worker);
+    vp_precoder_destroy(precoder);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_block_has_the_same_bytes_without_its_perturbation),
         cmocka_unit_test(a_bad_part_is_found_anywhere_in_a_block),
         cmocka_unit_test(four_streams_of_thp_clip_from_their_largest_signal_on),
+        cmocka_unit_test(a_huge_call_has_the_bytes_of_its_halves_at_any_alignment),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
