@@ -94,7 +94,7 @@ VP_INLINE void vp_wrap_tile(const vp_chunk *chunk, vp_strip at, vp_place_pair pa
     VP_UNROLLED (r, 0, 2)
         vp_read_strip(chunk, at, first + r, pair.rows[r], pair.has_earlier, peak, tile[r]);
     if (pair.has_earlier) {
-        vp_finish_tile(chunk, taps, w, at.vectors, tile);
+        vp_finish_tile(chunk, taps, w, at.vectors, (vp_errand){0}, tile);
         VP_UNROLLED (v, 0, at.vectors)
             upper[v] = vp_wrap_sum(chunk, at, pair.rows[0], v, upper[v]);
     }

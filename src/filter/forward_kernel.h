@@ -11,6 +11,7 @@ typedef struct vp_antenna_pair {
     bool has_iq;
     bool skips_cache; /* for floats, in strips of whole cache lines */
     bool is_unrolled; /* the number of streams is a constant */
+    vp_errand errand;
 } vp_antenna_pair;
 
 /* Writes their signal as floats or as IQ, and fetches as many bytes from `ahead` on. Returns the
@@ -21,7 +22,7 @@ VP_INLINE vb vp_form_tile(const vp_chunk *chunk, vp_strip at, vp_antenna_pair pa
                                pair.is_unrolled};
     vc tile[2][WIDE];
     vp_start_tile(chunk, taps, w, at.vectors, tile);
-    vp_finish_tile(chunk, taps, w, at.vectors, tile);
+    vp_finish_tile(chunk, taps, w, at.vectors, pair.errand, tile);
     VP_UNROLLED (r, 0, 2) {
         if (r == 1 && pair.first + 1 == chunk->antennas)
             break;

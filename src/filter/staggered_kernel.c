@@ -37,9 +37,8 @@ VP_INLINE vp_strip strip_at(const passage *on, kind is, size_t start) {
     return at;
 }
 
-VP_INLINE void feed_back(passage *on, kind is, vp_strip at, size_t first, vp_residuals *w) {
+VP_INLINE void feed_back(passage *on, vp_strip at, size_t first, vp_residuals *w) {
     const size_t *rows = on->rows;
-    vp_fetch_on(&on->next_input, 2 * STRIP * vp_symbol_bytes(is.has_labels));
     if (first == 0)
         vp_wrap_tile(&on->chunk, at, (vp_place_pair){0, {rows[0], rows[1]}, false}, w, &on->peak);
     else
@@ -49,7 +48,10 @@ VP_INLINE void feed_back(passage *on, kind is, vp_strip at, size_t first, vp_res
 
 VP_INLINE void feed_forward(passage *on, kind is, vp_strip at, size_t first,
                             const vp_residuals *w) {
-    const vp_antenna_pair pair = {first, first, is.has_iq, is.skips_cache, true};
+    const size_t bytes = 2 * STRIP * vp_symbol_bytes(is.has_labels); /* as two places read */
+    const vp_errand errand = {on->next_input, (bytes + VP_CACHE_LINE - 1) / VP_CACHE_LINE};
+    const vp_antenna_pair pair = {first, first, is.has_iq, is.skips_cache, true, errand};
+    on->next_input += bytes;
     const vb peak = vp_form_tile(&on->chunk, at, pair, w, &on->next_output, vb_splat(0));
     if (is.may_clip && __builtin_expect(vp_is_near_limit(peak), 0)) {
         on->near_from = vp_min_size(on->near_from, at.start);
@@ -66,7 +68,7 @@ VP_INLINE void send_strips(passage *on, kind is) {
         const vp_strip at = strip_at(on, is, start);
         VP_NOT_UNROLLED (pair, 0, is.size / 2) {
             if (start < length)
-                feed_back(on, is, at, 2 * pair, vp_opaque_in_turn(w));
+                feed_back(on, at, 2 * pair, vp_opaque_in_turn(w));
             if (start > 0)
                 feed_forward(on, is, previous, 2 * pair, vp_opaque_in_turn(previous_w));
         }

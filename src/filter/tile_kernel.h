@@ -9,6 +9,13 @@
 
 #include "filter/strip_kernel.h"
 
+/* Memory that an unrolled tile fetches, a little at each place. In a burst the requests would wait
+ * for each other. */
+typedef struct vp_errand {
+    const char *start;
+    size_t lines;
+} vp_errand;
+
 /* Where the coefficients of a tile lie, in floats. */
 typedef struct vp_tile_taps {
     size_t first;                /* of the first row and place 0 */
@@ -63,14 +70,18 @@ VP_INLINE void vp_start_tile(const vp_chunk *chunk, vp_tile_taps taps, const vp_
 
 /* Subtracts the other two products. */
 VP_INLINE void vp_finish_tile(const vp_chunk *chunk, vp_tile_taps taps, const vp_residuals *w,
-                              size_t vectors, vc tile[2][WIDE]) {
+                              size_t vectors, vp_errand errand, vc tile[2][WIDE]) {
     const float *mixed = vp_opaque_in_turn(chunk->mixed + taps.first);
-    if (taps.is_unrolled)
-        VP_UNROLLED (j, 0, taps.places)
-            vp_add_crossed(mixed + j * taps.place_step, taps.row_step, w + j, vectors, tile);
-    else
+    if (!taps.is_unrolled) {
         VP_NOT_UNROLLED (j, 0, taps.places)
             vp_add_crossed(mixed + j * taps.place_step, taps.row_step, w + j, vectors, tile);
+        return;
+    }
+    VP_UNROLLED (j, 0, taps.places) {
+        vp_add_crossed(mixed + j * taps.place_step, taps.row_step, w + j, vectors, tile);
+        const size_t due = (j + 1) * errand.lines / taps.places - j * errand.lines / taps.places;
+        vp_fetch_on(&errand.start, due * VP_CACHE_LINE);
+    }
 }
 
 #endif
