@@ -48,7 +48,7 @@ VP_INLINE void feed_back(passage *on, vp_strip at, size_t first, vp_residuals *w
 
 VP_INLINE void feed_forward(passage *on, kind is, vp_strip at, size_t first,
                             const vp_residuals *w) {
-    const size_t bytes = 2 * STRIP * vp_symbol_bytes(is.has_labels); /* as two places read */
+    const size_t bytes = vp_symbol_bytes(is.has_labels) * STRIP * 2; /* as two places read */
     const vp_errand errand = {on->next_input, (bytes + VP_CACHE_LINE - 1) / VP_CACHE_LINE};
     const vp_antenna_pair pair = {first, first, is.has_iq, is.skips_cache, true, errand};
     on->next_input += bytes;

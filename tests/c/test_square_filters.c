@@ -138,7 +138,7 @@ TEST(a_huge_call_has_the_bytes_of_its_halves_at_any_alignment) {
     static _Alignas(64) float complex h[ROWS * USERS], given[ROOM], whole[ROOM + 2], halves[ROOM];
     for (size_t i = 0; i < (size_t)ROWS * USERS; i++)
         h[i] = (float)(i * i % 13) - 6 + I * (float)(i % 7) +
-               (i % (USERS * USERS) % (USERS + 1) ? 0 : 40.0F);
+               (i / USERS % USERS == i % USERS ? 40.0F : 0);
     for (size_t i = 0; i < ROOM; i++)
         given[i] = ((float)(i * i % 97) - 48 + I * ((float)(i % 89) - 44)) / 100;
     vp_options options = options_for(&(channel){.users = USERS, .antennas = USERS}, "thp-d");
