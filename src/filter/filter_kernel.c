@@ -22,17 +22,15 @@ bool VP_KERNEL(vp_send_chunks)(const vp_filter_scratch *scratch, const vp_plan *
     vf peak = vf_splat(0);
     vp_chunk chunk = vp_start_chunks(scratch, plan, block, &peak);
     const bool is_linear = scratch->is_linear || block->unperturbed;
+    const void *input = block->labels ? block->labels : block->symbols,
+               *output = block->iq ? block->iq : block->signal;
     vb excess = vb_splat(0);
     for (size_t first = from; first < to; first += chunk.length) {
         chunk.length = vp_chunk_length(plan->count, to - first);
-        chunk.next_input = block->labels ? look_ahead(&chunk, first, more_follow, block->labels,
-                                                      scratch->rows, sizeof(uint16_t))
-                                         : look_ahead(&chunk, first, more_follow, block->symbols,
-                                                      scratch->rows, 2 * sizeof(float));
-        chunk.next_output = block->iq ? look_ahead(&chunk, first, more_follow, block->iq,
-                                                   chunk.antennas, 2 * sizeof(int16_t))
-                                      : look_ahead(&chunk, first, more_follow, block->signal,
-                                                   chunk.antennas, 2 * sizeof(float));
+        chunk.next_input = look_ahead(&chunk, first, more_follow, input, scratch->rows,
+                                      vp_symbol_bytes(block->labels));
+        chunk.next_output = look_ahead(&chunk, first, more_follow, output, chunk.antennas,
+                                       vp_sample_bytes(block->iq));
         chunk.symbols = block->symbols ? (const float *)block->symbols + 2 * first : NULL;
         chunk.perturbation = block->perturbation ? (float *)block->perturbation + 2 * first : NULL;
         chunk.signal = block->signal ? (float *)block->signal + 2 * first : NULL;

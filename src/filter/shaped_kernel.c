@@ -186,7 +186,7 @@ static bool send(const vp_shaper *shaper, const vp_bundle *bundle, uint64_t *cli
         find_residuals(shaper, bundle, place, &seen);
     for (size_t i = 0; i < bundle->count; i++)
         form_signal(shaper, bundle->pieces + i, row_of(shaper, i, 0), bundle->length, clipped);
-    return vf_all(vf_less(seen.peak, vf_splat(0.5F))) && !vb_any_pair_has(seen.excess, 0xffff);
+    return vp_is_valid_input(seen.peak, seen.excess);
 }
 
 const vp_shaper_kernels VP_KERNEL(vp_shaper) = {VF_LANES, send};

@@ -7,11 +7,6 @@
 
 #define VF_HAS_TURNS
 
-VP_INLINE vf vf_in_turn(vf a) {
-    __asm__ volatile("" : : "x"(a));
-    return a;
-}
-
 VP_INLINE vf vf_load_in_turn(const vf *from) {
     vf a;
     __asm__ volatile("vmovaps %1, %0" : "=x"(a) : "m"(*from));

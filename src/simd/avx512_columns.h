@@ -11,12 +11,6 @@
 
 #define VF_HAS_COLUMNS
 
-/* The same value, which must have been computed by now. */
-VP_INLINE vf vf_in_turn(vf a) {
-    __asm__ volatile("" : : "v"(a));
-    return a;
-}
-
 /* factor a, sum + factor a, and sum - factor a */
 VP_INLINE vf vf_mul_in_turn(const float *factor, vf a) {
     vf product;

@@ -7,10 +7,6 @@
 #define VP_SIMD_TILES_H
 
 // clang-format off
-#ifndef VF_HAS_COLUMNS
-/* The same value, which must have been computed by now. */
-VP_INLINE vf vf_in_turn(vf a) { return a; }
-#endif
 VP_INLINE vf vf_load_in_turn(const vf *from) { return vf_held(*from); }
 VP_INLINE vf vf_splat_in_turn(const float *from) { return vf_splat(*from); }
 VP_INLINE void vf_store_in_turn(vf *to, vf a) { *to = a; }

@@ -84,6 +84,14 @@ VP_INLINE vf vf_held(vf a) {
     return a;
 }
 
+/* The same value, which must have been computed by now. */
+VP_INLINE vf vf_in_turn(vf a) {
+#if defined(VP_VARIANT_AVX2) || defined(VP_VARIANT_AVX512)
+    __asm__ volatile("" : : "v"(a));
+#endif
+    return a;
+}
+
 /* The same address, whose origin the compiler forgets. It then reaches what follows by constant
  * displacements, and does not keep an address for each vector on the stack. */
 VP_INLINE void *vp_opaque(const void *address) {
