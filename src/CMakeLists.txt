@@ -14,6 +14,10 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
 endif()
 set(avx2_flags -mavx2 -mfma)
 set(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mprefer-vector-width=512)
+if(CMAKE_C_COMPILER_ID STREQUAL GNU AND CMAKE_C_COMPILER_VERSION VERSION_GREATER_EQUAL 12)
+  # Otherwise a struct of vectors is copied in halves, and a load of the whole waits for both.
+  list(APPEND avx2_flags -mmove-max=256 -mstore-max=256)
+endif()
 if(MINGW AND CMAKE_C_COMPILER_ID STREQUAL GNU)
   # GCC cannot align the Windows stack for wide vectors, yet spills them with aligned moves.
   list(APPEND avx2_flags -Wa,-muse-unaligned-vector-move)
