@@ -76,4 +76,17 @@ VP_INLINE size_t vp_triangle(size_t i) {
      : (count) == 8                             ? function(__VA_ARGS__, 8, 8)                      \
                                                 : function(__VA_ARGS__, count, antennas))
 
+/* Runs a statement for each index. At 4 streams the loops within it are so short that they cost
+ * more than their arithmetic, so there it becomes straight code. */
+#define VP_FOR_STEPS(count, index, first, end, ...)                                                \
+    do {                                                                                           \
+        if (__builtin_constant_p(count) && (count) == 4) {                                         \
+            VP_UNROLLED (index, first, end)                                                        \
+                __VA_ARGS__;                                                                       \
+        } else {                                                                                   \
+            VP_EACH_INDEX (index, first, end)                                                      \
+                __VA_ARGS__;                                                                       \
+        }                                                                                          \
+    } while (0)
+
 #endif

@@ -63,12 +63,30 @@ VP_INLINE moments wrap_normal(vf variance, vf *slope) {
                      vf_select(is_unwrapped, unwrapped, vf_select(is_flat, quarter, magnitude))};
 }
 
-/* The grids of the first places: the distance between their points, and its reciprocal. Their
- * points are counted in steps, from `least` to `most`. */
+/* The grids of the first places. Here all is counted in steps, the distance between a place's
+ * points. */
 typedef struct grids {
-    vf step[VP_MOST_SUMMED_STREAMS + 1], density[VP_MOST_SUMMED_STREAMS + 1];
-    vf least[VP_MOST_SUMMED_STREAMS], most[VP_MOST_SUMMED_STREAMS];
+    vf step[VP_MOST_SUMMED_STREAMS + 1];
+    vc feedback[(VP_MOST_SUMMED_STREAMS + 1) * VP_MOST_SUMMED_STREAMS / 2];
+    vf least[VP_MOST_SUMMED_STREAMS], most[VP_MOST_SUMMED_STREAMS]; /* of a point's parts */
 } grids;
+
+/* For places 0 to i. Turning all symbols by a right angle changes no moment, so those of place 0
+ * keep to one quadrant. */
+VP_INLINE void find_grids(const vp_lane_plans *plans, size_t i, grids *grid) {
+    const vf half = vf_splat(0.5F);
+    for (size_t k = 0; k <= i; k++) {
+        const vf density = vf_div(plans->levels[k], plans->length[k]);
+        grid->step[k] = vf_div(plans->length[k], plans->levels[k]);
+        for (size_t j = 0; j < k; j++)
+            grid->feedback[vp_triangle(k) + j] =
+                vc_scale(plans->feedback[vp_triangle(k) + j], vf_mul(grid->step[j], density));
+    }
+    for (size_t j = 0; j < i; j++) {
+        grid->most[j] = vf_mul(vf_sub(plans->levels[j], vf_splat(1)), half);
+        grid->least[j] = j ? vf_sub(vf_splat(0), grid->most[j]) : half;
+    }
+}
 
 /* One wheel of an odometer: adds `carry`, which is 0 or 1, and returns that for the next wheel. */
 VP_INLINE vf turn(vf *part, vf carry, vf least, vf most) {
@@ -78,51 +96,60 @@ VP_INLINE vf turn(vf *part, vf carry, vf least, vf most) {
     return vf_select(is_over, vf_splat(1), vf_splat(0));
 }
 
-/* r of place i, given the earlier residuals. */
-VP_INLINE vc remainder_of(const vp_lane_plans *plans, const grids *grid, size_t i, const vc *w) {
+/* M r of place i, given the earlier residuals. */
+VP_INLINE vc remainder_of(const grids *grid, size_t i, const vc *w) {
     vc x = vc_zero();
     for (size_t j = 0; j < i; j++)
-        x = vc_add_product(x, plans->feedback[vp_triangle(i) + j], w[j]);
-    x = vc_scale(x, grid->density[i]);
-    return vc_scale((vc){vf_wrap(x.re), vf_wrap(x.im)}, grid->step[i]);
+        x = vc_add_product(x, grid->feedback[vp_triangle(i) + j], w[j]);
+    return (vc){vf_wrap(x.re), vf_wrap(x.im)};
 }
 
 /* Sums r conj(w_j) into `shared`, and returns the sums for the moments, over each lane's first
- * `count` combinations. Turning all symbols by a right angle changes no moment, so those of place 0
- * keep to one quadrant. */
-VP_INLINE moments sum_combinations(const vp_lane_plans *plans, size_t i, vf count, vc *shared) {
-    const vf one = vf_splat(1), half = vf_splat(0.5F);
+ * `count` combinations. */
+VP_INLINE moments sum_combinations(const vp_lane_plans *plans, size_t i, vf count,
+                                   bool needs_magnitude, vc *shared) {
+    const vf one = vf_splat(1);
     grids grid;
-    for (size_t j = 0; j <= i; j++) {
-        grid.density[j] = vf_div(plans->levels[j], plans->length[j]);
-        grid.step[j] = vf_div(plans->length[j], plans->levels[j]);
-    }
-    vc points[VP_MOST_SUMMED_STREAMS];
+    find_grids(plans, i, &grid);
+    vc points[VP_MOST_SUMMED_STREAMS], sums[VP_MOST_SUMMED_STREAMS];
     for (size_t j = 0; j < i; j++) {
-        grid.most[j] = vf_mul(vf_sub(plans->levels[j], one), half);
-        grid.least[j] = j ? vf_sub(vf_splat(0), grid.most[j]) : half;
         points[j] = (vc){grid.least[j], grid.least[j]};
-        shared[j] = vc_zero();
+        sums[j] = vc_zero();
     }
     vc square = vc_zero();
     vf magnitude = vf_splat(0);
-    for (vf number = vf_splat(0); vf_bits(vf_less(number, count)); number = vf_add(number, one)) {
+    for (vf left = count; vf_bits(vf_less(vf_splat(0), left)); left = vf_sub(left, one)) {
         vc w[VP_MOST_SUMMED_STREAMS];
         vf carry = one;
         for (size_t j = 0; j < i; j++) {
-            const vc r = j ? remainder_of(plans, &grid, j, w) : vc_zero();
-            w[j] = (vc){vf_add_product(r.re, points[j].re, grid.step[j]),
-                        vf_add_product(r.im, points[j].im, grid.step[j])};
+            w[j] = j ? vc_add(points[j], remainder_of(&grid, j, w)) : points[j];
             carry = turn(&points[j].re, carry, grid.least[j], grid.most[j]);
-            carry = turn(&points[j].im, carry, grid.least[j], grid.most[j]);
+            if (j + 1 < i)
+                carry = turn(&points[j].im, carry, grid.least[j], grid.most[j]);
+            else
+                points[j].im = vf_add(points[j].im, carry);
         }
-        const vc r = vc_select(vf_less(number, count), remainder_of(plans, &grid, i, w), vc_zero());
+        const vc r = vc_select(vf_less(vf_splat(0), left), remainder_of(&grid, i, w), vc_zero());
         square = vc_add_squares(square, r);
-        magnitude = vf_add(magnitude, vf_add(vf_abs(r.re), vf_abs(r.im)));
+        if (needs_magnitude)
+            magnitude = vf_add(magnitude, vf_add(vf_abs(r.re), vf_abs(r.im)));
         for (size_t j = 0; j < i; j++)
-            shared[j] = vc_add_product(shared[j], r, vc_conjugate(w[j]));
+            sums[j] = vc_add_conjugate_product(sums[j], r, w[j]);
     }
-    return (moments){vf_add(square.re, square.im), magnitude};
+    const vf step = grid.step[i];
+    for (size_t j = 0; j < i; j++)
+        shared[j] = vc_scale(sums[j], vf_mul(step, grid.step[j]));
+    return (moments){vf_mul(vf_add(square.re, square.im), vf_mul(step, step)),
+                     vf_mul(magnitude, step)};
+}
+
+VP_NOT_INLINE moments sum_any_place(const vp_lane_plans *plans, size_t i, vf count, vc *shared) {
+    return sum_combinations(plans, i, count, true, shared);
+}
+
+/* The usual case, whose sums all fit the registers. Only shaping reads the magnitude. */
+VP_NOT_INLINE moments sum_second_place(const vp_lane_plans *plans, vf count, vc *shared) {
+    return sum_combinations(plans, 1, count, false, shared);
 }
 
 /* In the lanes where `count` is not 0: rewrites row i of `passed`, and the moments. */
@@ -130,13 +157,13 @@ VP_INLINE moments wrap_each(const vp_lane_plans *plans, size_t i, vf count, mome
     const vf_mask is_summed = vf_less(vf_splat(0), count);
     const vf share = vf_div(vf_splat(0.5F), count);
     vc shared[VP_MOST_SUMMED_STREAMS], *passed = plans->passed + vp_triangle(i);
-    const moments sum = i == 1 ? sum_combinations(plans, 1, count, shared)
-                               : sum_combinations(plans, i, count, shared);
+    const moments sum = i == 1 && plans->spent == 0 ? sum_second_place(plans, count, shared)
+                                                    : sum_any_place(plans, i, count, shared);
     /* From what r shares with each residual to what it shares with each source. */
     for (size_t j = 0; j < i; j++) {
         for (size_t k = 0; k < j; k++)
-            shared[j] = vc_sub_product(shared[j], shared[k],
-                                       vc_conjugate(plans->passed[vp_triangle(j) + k]));
+            shared[j] =
+                vc_sub_conjugate_product(shared[j], shared[k], plans->passed[vp_triangle(j) + k]);
         passed[j] =
             vc_select(is_summed, vc_scale(shared[j], vf_div(share, plans->variance[j])), passed[j]);
     }
@@ -144,12 +171,11 @@ VP_INLINE moments wrap_each(const vp_lane_plans *plans, size_t i, vf count, mome
                      vf_select(is_summed, vf_mul(sum.magnitude, share), r.magnitude)};
 }
 
-/* Turns row i of `passed` from the feedback into what the modulo passes. Returns the variance that
- * r adds to the source, and sets its moments. */
-VP_INLINE vf wrap(const vp_lane_plans *plans, size_t i, vf combinations, moments *r) {
-    const vf zero = vf_splat(0), levels = plans->levels[i];
-    const vf_mask is_uniform = vf_less(levels, vf_splat(1));
-    const vf step = vf_div(plans->length[i], levels), cell = vf_mul(step, step);
+/* Rewrites row i of `passed` for a normal I, and sets the moments of r. Returns whether any lane
+ * passes anything on. */
+VP_INLINE bool wrap_as_normal(const vp_lane_plans *plans, size_t i, vf_mask is_uniform,
+                              moments *r) {
+    const vf step = vf_div(plans->length[i], plans->levels[i]), cell = vf_mul(step, step);
     vc *passed = plans->passed + vp_triangle(i);
     /* For uniform symbols, any variance that is flat will do. */
     const vf spread =
@@ -159,15 +185,29 @@ VP_INLINE vf wrap(const vp_lane_plans *plans, size_t i, vf combinations, moments
     *r = (moments){vf_mul(normal.square, cell), vf_mul(normal.magnitude, step)};
     for (size_t j = 0; j < i; j++)
         passed[j] = vc_scale(passed[j], slope);
-    const vf_mask are_few = vf_less(combinations, vf_splat(VP_FEW_COMBINATIONS + 1));
+    return vf_bits(vf_less(vf_splat(0), vf_abs(slope)));
+}
+
+/* Turns row i of `passed` from the feedback into what the modulo passes. Returns the variance that
+ * r adds to the source, and sets its moments. */
+VP_INLINE vf wrap(const vp_lane_plans *plans, size_t i, vf combinations, moments *r) {
+    const vf zero = vf_splat(0);
+    const vf_mask is_uniform = vf_less(plans->levels[i], vf_splat(1)),
+                  are_few = vf_less(combinations, vf_splat(VP_FEW_COMBINATIONS + 1));
     const vf count = vf_select(is_uniform, zero,
                                vf_select(are_few, vf_mul(combinations, vf_splat(0.25F)), zero));
-    const bool any_summed = i <= VP_MOST_SUMMED_STREAMS && vf_bits(vf_less(zero, count));
-    if (any_summed)
+    const vf_mask is_summed = vf_less(zero, count);
+    bool passes = false;
+    if (!vf_all(is_summed))
+        passes = wrap_as_normal(plans, i, is_uniform, r);
+    if (i <= VP_MOST_SUMMED_STREAMS && vf_bits(is_summed)) {
         *r = wrap_each(plans, i, count, *r);
-    plans->passes[i] = any_summed || vf_bits(vf_less(zero, vf_abs(slope)));
-    const vf fresh =
-        plans->passes[i] ? vf_sub(r->square, variance_of(plans, passed, i)) : r->square;
+        passes = true;
+    }
+    plans->passes[i] = passes;
+    const vf fresh = passes
+                         ? vf_sub(r->square, variance_of(plans, plans->passed + vp_triangle(i), i))
+                         : r->square;
     return vf_select(is_uniform, zero, vf_max(fresh, zero));
 }
 
@@ -203,24 +243,31 @@ VP_INLINE vf size_to_sum(const vp_lane_plans *plans, size_t i, vf size) {
     return vf_select(vp_is_shaped(plans, i), shaped, size);
 }
 
+/* `combinations` are those of the earlier symbols, or 0 if one of them is uniform. Returns them for
+ * the next place. */
+VP_INLINE vf find_source(const vp_lane_plans *plans, size_t i, vf combinations) {
+    const vf size = vf_mul(plans->levels[i], plans->levels[i]),
+             uniform = vf_mul(vf_mul(plans->length[i], plans->length[i]), vf_splat(1.0F / 12));
+    vf variance =
+        vf_select(vf_less(size, vf_splat(1)), uniform, vf_sub(uniform, vf_div(uniform, size)));
+    gather_feedback(plans, i, plans->passed + vp_triangle(i));
+    plans->passes[i] = true;
+    moments r = {vf_splat(0), vf_splat(0)};
+    if (i > 0 && !plans->is_linear)
+        variance = vf_add(variance, wrap(plans, i, combinations, &r));
+    plans->variance[i] = variance;
+    if (plans->spent > 0)
+        shape(plans, i, r);
+    return vf_min(vf_mul(combinations, size_to_sum(plans, i, size)),
+                  vf_splat(2 * VP_FEW_COMBINATIONS));
+}
+
+VP_INLINE void find_sources(const vp_lane_plans *plans, size_t count, size_t antennas) {
+    vf combinations = vf_splat(1);
+    (void)antennas;
+    VP_FOR_STEPS(count, i, 0, count, combinations = find_source(plans, i, combinations));
+}
+
 void VP_KERNEL(vp_lanes_find_sources)(vp_lane_plans *given) {
-    const vp_lane_plans plans = *given;
-    const vf one = vf_splat(1);
-    vf combinations = one; /* of the earlier symbols; 0 if one of them is uniform */
-    for (size_t i = 0; i < plans.count; i++) {
-        const vf size = vf_mul(plans.levels[i], plans.levels[i]),
-                 uniform = vf_mul(vf_mul(plans.length[i], plans.length[i]), vf_splat(1.0F / 12));
-        vf variance =
-            vf_select(vf_less(size, one), uniform, vf_sub(uniform, vf_div(uniform, size)));
-        gather_feedback(&plans, i, plans.passed + vp_triangle(i));
-        plans.passes[i] = true;
-        moments r = {vf_splat(0), vf_splat(0)};
-        if (i > 0 && !plans.is_linear)
-            variance = vf_add(variance, wrap(&plans, i, combinations, &r));
-        plans.variance[i] = variance;
-        if (plans.spent > 0)
-            shape(&plans, i, r);
-        combinations = vf_min(vf_mul(combinations, size_to_sum(&plans, i, size)),
-                              vf_splat(2 * VP_FEW_COMBINATIONS));
-    }
+    VP_FOR_SIZES(given->count, given->antennas, find_sources, given);
 }

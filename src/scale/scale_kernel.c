@@ -24,12 +24,13 @@ VP_NOT_INLINE void scale_by_duality(const vp_lane_plans *plans) {
     }
 }
 
-void VP_KERNEL(vp_lanes_scale)(vp_lane_plans *given) {
+VP_INLINE void scale(vp_lane_plans *given, size_t count, size_t antennas) {
     const vp_lane_plans plans = *given;
+    (void)antennas;
     if (plans.root)
         scale_by_duality(given);
-    for (size_t i = 0; i < plans.count; i++) {
-        const vf reciprocal = plans.inverse[i * (plans.count + 1)].re;
+    for (size_t i = 0; i < count; i++) {
+        const vf reciprocal = plans.inverse[i * (count + 1)].re;
         if (!plans.is_scaled)
             plans.length[i] = reciprocal;
         else if (plans.is_linear)
@@ -45,6 +46,10 @@ void VP_KERNEL(vp_lanes_scale)(vp_lane_plans *given) {
             plans.feedback[j] =
                 (vc){vf_mul(plans.lower[j].re, negative), vf_mul(plans.lower[j].im, reciprocal)};
     }
+}
+
+void VP_KERNEL(vp_lanes_scale)(vp_lane_plans *plans) {
+    VP_FOR_SIZES(plans->count, plans->antennas, scale, plans);
 }
 
 /* From row j of a matrix by residual to that by source: it gains passed_ij times each later row i.

@@ -51,10 +51,15 @@ VP_INLINE vc vc_sub_product(vc sum, vc a, vc b) {
                 vf_sub_product(vf_sub_product(sum.im, a.re, b.im), a.im, b.re)};
 }
 
-/* sum + a conj(b) */
+/* sum + a conj(b) and sum - a conj(b) */
 VP_INLINE vc vc_add_conjugate_product(vc sum, vc a, vc b) {
     return (vc){vf_add_product(vf_add_product(sum.re, a.re, b.re), a.im, b.im),
                 vf_sub_product(vf_add_product(sum.im, a.im, b.re), a.re, b.im)};
+}
+
+VP_INLINE vc vc_sub_conjugate_product(vc sum, vc a, vc b) {
+    return (vc){vf_sub_product(vf_sub_product(sum.re, a.re, b.re), a.im, b.im),
+                vf_add_product(vf_sub_product(sum.im, a.im, b.re), a.re, b.im)};
 }
 
 /* sum[i] += factor term[i], and the same with -=. */
