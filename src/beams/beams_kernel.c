@@ -126,7 +126,7 @@ static unsigned find_sinrs(const vp_lane_beams *work, const vp_lane_plans *plans
 
 unsigned VP_KERNEL(vp_lanes_form_beams)(const vp_lane_beams *work, vp_lane_plans *plans,
                                         const float *const *rows, float tolerance) {
-    VP_KERNEL(vp_lanes_gather)(plans, rows);
+    VP_KERNEL(vp_lanes_gather)(plans, rows, plans->count, plans->rows);
     if (plans->is_regularised)
         memcpy(work->channel, plans->rows, plans->count * plans->antennas * sizeof(vc));
     VP_KERNEL(vp_lanes_decompose)(plans);

@@ -33,8 +33,8 @@ typedef struct vp_stages {
     void (*keep)(vp_trials *trials, const bool *kept);
 } vp_stages;
 
-/* Trials that differ only in their last stream are siblings, and can share the factors of the other
- * streams. The first of them is the eldest. */
+/* Trials that differ only in their last stream are siblings, and can share the products of the
+ * other streams. The first of them is the eldest. */
 typedef enum vp_kinship { VP_TRIAL_ALONE = 0, VP_TRIAL_ELDEST, VP_TRIAL_SIBLING } vp_kinship;
 
 struct vp_trials {

@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-/* Entries this close are a tie, in which streams keep their given order. */
-#define TIE_TOLERANCE 2e-6F
 /* Below this, a squared magnitude is too near underflow to give a phase. */
 #define NEGLIGIBLE 1e-36F
 
@@ -18,7 +16,7 @@ VP_INLINE vf choose_last(const vp_lane_plans *plans, size_t last, vf *least) {
     *least = plans->beam_norm[last];
     for (size_t i = last; i-- > 0;) {
         const vf weight = plans->weight[i], norm = plans->beam_norm[i];
-        vf bar = vf_mul(*least, vf_splat(1 - TIE_TOLERANCE));
+        vf bar = vf_mul(*least, vf_splat(1 - VP_LANE_TIE));
         bar = vf_select(vf_less(weight, lightest), vf_splat(INFINITY), bar);
         bar = vf_select(vf_less(lightest, weight), vf_splat(0), bar);
         const vf_mask better = vf_less(norm, bar);

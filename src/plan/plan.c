@@ -56,19 +56,10 @@ vp_plan *vp_plans_reserve(const vp_setup *setup, size_t count, size_t filter_flo
     return plans;
 }
 
-void vp_plan_start(vp_plan *plan, const vp_schedule *schedule, uint64_t number, double scale) {
-    plan->number = number;
-    plan->scale = scale;
-    plan->sqrt_power = schedule->sqrt_power;
-    plan->count = plan->unpowered = plan->layers.count = plan->block_length = 0;
-    plan->energy = plan->backoff_db = plan->energy_error = plan->mean_nodes = 0;
-    plan->nodes = plan->budget_spent = 0;
-    plan->fell_back = plan->expects_error = false;
-}
-
-/* What the rows that are not served keep. */
-static void clear_link(const vp_schedule *schedule, vp_link_arrays link, size_t rows,
-                       bool has_modulo) {
+void vp_clear_link(const vp_setup *setup, const vp_schedule *schedule, const vp_plan *plan) {
+    const vp_link_arrays link = plan->link;
+    const size_t rows = setup->options.users;
+    const bool has_modulo = vp_has_modulo(setup);
     for (size_t row = 0; row < rows; row++) {
         link.order[row] = -1;
         link.modulo[row] = has_modulo && schedule->modulo[row];
@@ -80,18 +71,11 @@ static void clear_link(const vp_schedule *schedule, vp_link_arrays link, size_t 
 }
 
 void vp_link_users(const vp_setup *setup, const vp_schedule *schedule, const vp_plan *plan) {
-    const vp_link_arrays link = plan->link;
-    const size_t count = plan->count;
-    const vp_stream *streams = plan->streams;
     const bool has_modulo = vp_has_modulo(setup);
-    if (count < setup->options.users)
-        clear_link(schedule, link, setup->options.users, has_modulo);
-    for (size_t place = 0; place < count; place++) {
-        const vp_stream stream = streams[place];
-        link.order[place] = stream.row;
-        link.qam[stream.row] = stream.qam;
-        link.modulo[stream.row] = has_modulo && !stream.ordinary;
-    }
+    if (plan->count < setup->options.users)
+        vp_clear_link(setup, schedule, plan);
+    for (size_t place = 0; place < plan->count; place++)
+        vp_link_stream(plan->link, place, plan->streams[place], has_modulo);
 }
 
 static void exchange_rows(void *array, size_t row_bytes, size_t first, size_t second) {

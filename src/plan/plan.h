@@ -27,22 +27,21 @@ typedef struct vp_plan {
     uint64_t nodes;
 
     bool is_ready;
-    uint64_t batch;  /* the precoder's count of the batch that it was made in; 0 for none */
-    uint64_t number; /* of the channel */
-    double scale;    /* of the channel */
+    bool fell_back;
+    bool expects_error; /* `noise` counts */
+    uint64_t batch;     /* the precoder's count of the batch that it was made in; 0 for none */
+    uint64_t number;    /* of the channel */
+    double scale;       /* of the channel */
     double sqrt_power;
     /* In the caller's precision and size, after the combiners. Kept if there are any, with
      * assumed_error, and with -mmse, whose interference depends on it. */
     void *channel;
     double complex *combiners; /* of streams/combiners.h; NULL without user_antennas */
     /* With assumed_error, by user: the deviation of the noise together with what the error lets in.
-     * It counts once `expects_error` is set. */
+     */
     double *noise;
-    bool expects_error;
 
     size_t unpowered; /* streams that were chosen, but got no power */
-    bool fell_back;
-
     double energy, energy_error, mean_nodes;
     double backoff_db; /* by which `energy` was raised, for the hottest antenna to fit */
     uint64_t budget_spent;
@@ -67,7 +66,16 @@ typedef struct vp_plan {
 vp_plan *vp_plans_reserve(const vp_setup *setup, size_t count, size_t filter_floats, vp_pool *pool);
 
 /* Makes it the plan that serves nobody on this channel. */
-void vp_plan_start(vp_plan *plan, const vp_schedule *schedule, uint64_t number, double scale);
+static inline void vp_plan_start(vp_plan *plan, const vp_schedule *schedule, uint64_t number,
+                                 double scale) {
+    plan->number = number;
+    plan->scale = scale;
+    plan->sqrt_power = schedule->sqrt_power;
+    plan->count = plan->unpowered = plan->layers.count = plan->block_length = 0;
+    plan->energy = plan->backoff_db = plan->energy_error = plan->mean_nodes = 0;
+    plan->nodes = plan->budget_spent = 0;
+    plan->fell_back = plan->expects_error = false;
+}
 
 /* sqrt(P) for the scaled channel. */
 static inline double vp_plan_amplitude(const vp_plan *plan) {
@@ -91,6 +99,16 @@ static inline double vp_energy_unit(const vp_setup *setup, const vp_plan *plan) 
 
 /* Writes who is served, with which QAM and which receiver, into the link. */
 void vp_link_users(const vp_setup *setup, const vp_schedule *schedule, const vp_plan *plan);
+
+/* Its two steps: what the rows that are not served keep, and one row that is served. */
+void vp_clear_link(const vp_setup *setup, const vp_schedule *schedule, const vp_plan *plan);
+
+static inline void vp_link_stream(vp_link_arrays link, size_t place, vp_stream stream,
+                                  bool has_modulo) {
+    link.order[place] = stream.row;
+    link.qam[stream.row] = stream.qam;
+    link.modulo[stream.row] = has_modulo && !stream.ordinary;
+}
 
 /* Gives each user's streams the first of its rows, with all that belongs to a row. False if they
  * had them already. */

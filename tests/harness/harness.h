@@ -8,6 +8,7 @@
 /* Each runs the trial with that number, and returns NULL or what went wrong. */
 const char *check_thp(vp_isa isa, size_t number);
 const char *check_options(vp_isa isa, size_t number);
+const char *check_order(vp_isa isa, size_t number);
 const char *check_beams(vp_isa isa, size_t number);
 const char *check_wmmse(vp_isa isa, size_t number);
 const char *check_water_filling(vp_isa isa, size_t number);

@@ -15,7 +15,7 @@ static const struct {
                {"demap", check_demap, 282},     {"beams", check_beams, 66},
                {"wmmse", check_wmmse, 22},      {"shaping", check_shaping, 30},
                {"wf", check_water_filling, 35}, {"searched", check_searched, 50},
-               {"lll", check_lll, 44}};
+               {"lll", check_lll, 44},          {"order", check_order, 36}};
 
 void require(vp_status status, const vp_error *error) {
     if (status != VP_OK) {
