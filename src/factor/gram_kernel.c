@@ -20,6 +20,7 @@ void VP_KERNEL(vp_lanes_reserve_gram)(vp_lane_gram *gram, size_t count, size_t a
     gram->matrix = VP_TAKE(pool, vp_triangle(count + 1), vc);
     gram->inverse = VP_TAKE(pool, vp_triangle(count + 1), vc);
     gram->spare = VP_TAKE(pool, vp_triangle(count + 1), vc);
+    gram->pivots = VP_TAKE(pool, count, vc);
     gram->best_so_far = VP_TAKE(pool, count, vf);
     gram->is_earlier = VP_TAKE(pool, count, vf_mask);
     gram->given = VP_TAKE(pool, count, vf);
@@ -49,29 +50,72 @@ VP_INLINE void multiply_row(const vp_lane_gram *gram, vf alpha, size_t i, size_t
     products[i] = vc_real(vf_add_product(vc_squared_norm(antennas, row), alpha, alpha));
 }
 
-VP_INLINE void sweep_row(const vc *from, vc *to, const vc *pivots, vf reciprocal, size_t i) {
-    const vc share = vc_conjugate(vc_scale(pivots[i], reciprocal));
-    from += at(i, 0);
-    to += at(i + 1, 0);
-    to[0] = share;
+/* A sweep's pivot is the last place, and becomes the first, so that all sweeps are the same code.
+ */
+typedef struct pivot {
+    const vc *row;
+    vf reciprocal; /* of its diagonal entry */
+} pivot;
+
+VP_INLINE pivot pivot_in(const vc *row, size_t count) {
+    return (pivot){row, vf_div(vf_splat(1), row[count - 1].re)};
+}
+
+/* a_ip / a_pp and -1 / a_pp */
+VP_INLINE vc share_of(pivot by, size_t i) {
+    return vc_conjugate(vc_scale(by.row[i], by.reciprocal));
+}
+
+VP_INLINE vc corner_of(pivot by) {
+    return vc_real(vf_sub(vf_splat(0), by.reciprocal));
+}
+
+/* From row i of a matrix to the row that it becomes, which is one longer. */
+VP_INLINE void sweep_row(const vc *matrix, size_t i, pivot by, vc *swept) {
+    const vc share = swept[0] = share_of(by, i), *row = matrix + at(i, 0);
     for (size_t j = 0; j <= i; j++)
-        to[j + 1] = vc_sub_product(from[j], share, vc_held(pivots[j]));
+        swept[j + 1] = vc_sub_product(row[j], share, vc_held(by.row[j]));
 }
 
-/* The pivot is the last place. It becomes the first, so that all sweeps are the same code. */
 VP_INLINE void sweep(const vc *from, vc *to, size_t count) {
-    const vc *pivots = from + at(count - 1, 0);
-    const vf reciprocal = vf_div(vf_splat(1), pivots[count - 1].re);
-    to[0] = vc_real(vf_sub(vf_splat(0), reciprocal));
-    VP_FOR_STEPS(count, i, 0, count - 1, sweep_row(from, to, pivots, reciprocal, i));
+    const pivot by = pivot_in(from + at(count - 1, 0), count);
+    to[0] = corner_of(by);
+    for (size_t i = 0; i + 1 < count; i++)
+        sweep_row(from, i, by, to + at(i + 1, 0));
 }
 
-/* The sweeps go back and forth between two arrays, and end in `inverse`. */
+VP_INLINE void sweep_row_twice(const vc *matrix, size_t i, pivot first, pivot second, vc *swept) {
+    const vc shares[2] = {share_of(first, i), share_of(second, i + 1)}, *row = matrix + at(i, 0);
+    swept[0] = shares[1];
+    swept[1] = vc_sub_product(shares[0], shares[1], second.row[0]);
+    for (size_t j = 0; j <= i; j++) {
+        const vc once = vc_sub_product(row[j], shares[0], vc_held(first.row[j]));
+        swept[j + 2] = vc_sub_product(once, shares[1], vc_held(second.row[j + 1]));
+    }
+}
+
+/* Two sweeps with the stores of one, which are what a sweep waits for. */
+VP_INLINE void sweep_twice(const vc *from, vc *to, vc *second_row, size_t count) {
+    const pivot first = pivot_in(from + at(count - 1, 0), count);
+    sweep_row(from, count - 2, first, second_row);
+    const pivot second = pivot_in(second_row, count);
+    to[0] = corner_of(second);
+    to[1] = share_of(second, 0);
+    to[2] = vc_sub_product(corner_of(first), to[1], second_row[0]);
+    VP_FOR_STEPS(count, i, 0, count - 2,
+                 sweep_row_twice(from, i, first, second, to + at(i + 2, 0)));
+}
+
+/* The passes go back and forth between two arrays, and end in `inverse`. */
 VP_INLINE void invert(const vp_lane_gram *gram, size_t count) {
+    const size_t passes = (count + 1) / 2;
     const vc *from = gram->matrix;
-    VP_NOT_UNROLLED (done, 0, count) {
-        vc *to = (count - done) % 2 ? gram->inverse : gram->spare;
-        sweep(from, to, count);
+    VP_NOT_UNROLLED (pass, 0, passes) {
+        vc *to = (passes - pass) % 2 ? gram->inverse : gram->spare;
+        if (pass == 0 && count % 2)
+            sweep(from, to, count);
+        else
+            sweep_twice(from, to, gram->pivots, count);
         from = to;
     }
 }
@@ -142,10 +186,10 @@ VP_INLINE vc pivot_entry(const vp_lane_gram *gram, size_t i, size_t last) {
 }
 
 /* Row i of the sweep that removes the chosen stream, with its row and column closed up. The earlier
- * rows have left their a_jp in `spare`. */
+ * rows have left their a_jp in `pivots`. */
 VP_INLINE void update_row(const vp_lane_gram *gram, vf reciprocal, size_t i, size_t last) {
     const vf_mask *is_earlier = gram->is_earlier, stays = is_earlier[i];
-    vc *row = gram->inverse + at(i, 0), *next = row + i + 1, *column = gram->spare;
+    vc *row = gram->inverse + at(i, 0), *next = row + i + 1, *column = gram->pivots;
     column[i] = pivot_entry(gram, i, last);
     const vc share = vc_scale(column[i], reciprocal);
     for (size_t j = 0; j <= i; j++) {

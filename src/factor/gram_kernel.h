@@ -13,6 +13,7 @@ typedef struct vp_lane_gram {
     vc *matrix;          /* G = rows rows^H + alpha^2 I */
     vc *inverse;         /* -G^-1, without the streams that have been placed */
     vc *spare;           /* room for another such matrix */
+    vc *pivots;          /* room for a pivot's row or column */
     vf *best_so_far;     /* by place: of the diagonal entries that may be chosen */
     vf_mask *is_earlier; /* by place: than the chosen one */
     vf *given;           /* the order, as in vp_lane_plans */
