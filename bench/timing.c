@@ -5,7 +5,7 @@
 #include <string.h>
 #include <time.h>
 
-static double now(void) {
+double seconds_now(void) {
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
@@ -16,6 +16,11 @@ static int ascending(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
+double median_of(double *values, size_t count) {
+    qsort(values, count, sizeof *values, ascending);
+    return values[count / 2];
+}
+
 void race(contender *contenders, size_t count, size_t turns, size_t runs) {
     const size_t samples = turns * runs;
     double *times = buffer(count * samples * sizeof *times);
@@ -23,16 +28,15 @@ void race(contender *contenders, size_t count, size_t turns, size_t runs) {
         for (size_t i = 0; i < count; i++) {
             contenders[i].run(contenders[i].context);
             for (size_t run = 0; run < runs; run++) {
-                const double start = now();
+                const double start = seconds_now();
                 contenders[i].run(contenders[i].context);
-                times[i * samples + turn * runs + run] = now() - start;
+                times[i * samples + turn * runs + run] = seconds_now() - start;
             }
         }
     }
     for (size_t i = 0; i < count; i++) {
         double *own = times + i * samples;
-        qsort(own, samples, sizeof *own, ascending);
-        contenders[i].median = own[samples / 2];
+        contenders[i].median = median_of(own, samples);
         contenders[i].worst_in_1000 = own[samples - 1 - samples / 1000];
     }
     free(times);

@@ -12,6 +12,11 @@ typedef struct contender {
     double median, worst_in_1000; /* seconds for one run */
 } contender;
 
+double seconds_now(void);
+
+/* Leaves the values sorted. */
+double median_of(double *values, size_t count);
+
 /* Each of `turns` gives every contender one run to warm the caches, and `runs` timed ones. */
 void race(contender *contenders, size_t count, size_t turns, size_t runs);
 
