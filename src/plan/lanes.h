@@ -84,8 +84,8 @@ VP_INLINE size_t vp_triangle(size_t i) {
             VP_UNROLLED (index, first, end)                                                        \
                 __VA_ARGS__;                                                                       \
         } else {                                                                                   \
-            VP_EACH_INDEX(index, first, end)                                                       \
-            __VA_ARGS__;                                                                           \
+            for (size_t index = (first); (index) < (end); (index)++)                               \
+                __VA_ARGS__;                                                                       \
         }                                                                                          \
     } while (0)
 

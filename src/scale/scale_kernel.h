@@ -5,7 +5,7 @@
 #include "plan/lanes.h"
 
 /* Once for each factorisation: D, as in scale/scaling.h, and the feedback. */
-void VP_KERNEL(vp_lanes_scale)(vp_lane_plans *given);
+void VP_KERNEL(vp_lanes_scale)(vp_lane_plans *plans);
 
 /* For the streams' levels: the sources of scale/residual_law.h. */
 void VP_KERNEL(vp_lanes_find_sources)(vp_lane_plans *given);
