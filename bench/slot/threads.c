@@ -166,9 +166,8 @@ void measure_threads(size_t count) {
         puts("\nTwo threads are not timed: this machine has one processor.");
         return;
     }
-    puts("\nThe whole slot on two threads that take ranges as they go. Then the speed-up with "
-         "fixed\n"
-         "halves, and the ceiling: the two threads' speeds on those halves, added.\n\n"
+    puts("\nThe whole slot on two threads that take ranges as they go. Then the speed-up with\n"
+         "fixed halves, and the ceiling: the two threads' speeds on those halves, added.\n\n"
          "users      one      two  speed-up  halves  ceiling");
     for (size_t users = FEWEST_USERS; users <= MOST_USERS; users *= 2)
         measure(users, count);

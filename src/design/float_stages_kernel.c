@@ -18,8 +18,8 @@
 #define LEAST_AMPLITUDE 1e-4
 #define LARGEST_AMPLITUDE 1e12
 
-/* With more streams, some lane is in doubt too often for the Gram matrix to pay, unless siblings
- * share it. */
+/* With more streams, some lane is in doubt too often for the Gram matrix to pay, unless the
+ * siblings of design/trials.h share it. */
 enum { MOST_FOR_GRAM = 20 };
 
 /* For each lane's channel, a vector whose largest entry is the largest magnitude of any part. */

@@ -127,7 +127,8 @@ VP_INLINE void invert(const vp_lane_gram *gram, size_t count) {
  *
  * and the width of a tie. It is an estimate, fitted to the errors against double precision for 2 to
  * 32 streams on up to 1024 antennas: Rayleigh, line of sight, nearly collinear, and of unequal
- * gains. None of those reached 0.9 of it. */
+ * gains. None of those reached 0.9 of it. Hundreds of entries of one magnitude round alike, and can
+ * exceed it; but they mislead the order of vp_lanes_order as much. */
 VP_INLINE vf find_doubt(const vp_lane_gram *gram, size_t count, size_t antennas) {
     vf sum = vf_splat(0), largest = sum;
     for (size_t i = 0; i < count; i++) {
@@ -140,8 +141,9 @@ VP_INLINE vf find_doubt(const vp_lane_gram *gram, size_t count, size_t antennas)
     return vf_add_product(vf_splat(VP_LANE_TIE), roundings, vf_splat(FLT_EPSILON));
 }
 
-/* Among places 0 to last: the lightest stream, and of those the one with the least (G^-1)_ii. Sets
- * `is_earlier`, and returns 1 / a_pp. `lead` falls to the runner-up's ratio to it. */
+/* Among places 0 to last: the lightest stream, and of those the one with the least (G^-1)_ii, which
+ * is the largest a_ii of -G^-1. Sets `is_earlier`, and returns 1 / a_pp. `lead` is the least ratio
+ * so far of a runner-up's entry to the chosen one's. */
 VP_INLINE vf choose_last(const vp_lane_gram *gram, const vf *weight, size_t last, vf *lead) {
     const vf never = vf_splat(-INFINITY);
     vf lightest = weight[last], best = never, second = never;
@@ -208,9 +210,9 @@ VP_INLINE void place_last(const vp_lane_gram *gram, vf *weight, size_t last, vf 
         VP_FOR_STEPS(count, i, 0, last, update_row(gram, reciprocal, i, last));
 }
 
-VP_INLINE void order(vp_lane_gram *given, const vp_lane_plans *plans, bool is_sibling, size_t count,
+VP_INLINE void order(vp_lane_gram *state, const vp_lane_plans *plans, bool is_sibling, size_t count,
                      size_t antennas) {
-    const vp_lane_gram gram = *given;
+    const vp_lane_gram gram = *state;
     vf *weight = plans->weight, lead = vf_splat(INFINITY);
     if (is_sibling)
         multiply_row(&gram, plans->alpha, count - 1, antennas);
@@ -221,7 +223,7 @@ VP_INLINE void order(vp_lane_gram *given, const vp_lane_plans *plans, bool is_si
     for (size_t i = 0; i < count; i++)
         gram.given[i] = vf_splat((float)i);
     VP_FOR_STEPS(count, placed, 1, count, place_last(&gram, weight, count - placed, &lead, count));
-    given->is_sure = vf_less(doubt, vf_min(vf_splat(MOST_DOUBT), vf_sub(lead, vf_splat(1))));
+    state->is_sure = vf_less(doubt, vf_min(vf_splat(MOST_DOUBT), vf_sub(lead, vf_splat(1))));
 }
 
 void VP_KERNEL(vp_lanes_order_by_gram)(vp_lane_gram *gram, const vp_lane_plans *plans,

@@ -37,8 +37,7 @@ typedef struct vp_plan {
      * assumed_error, and with -mmse, whose interference depends on it. */
     void *channel;
     double complex *combiners; /* of streams/combiners.h; NULL without user_antennas */
-    /* With assumed_error, by user: the deviation of the noise together with what the error lets in.
-     */
+    /* With assumed_error, by user: the deviation of the noise and of what the error lets in. */
     double *noise;
 
     size_t unpowered; /* streams that were chosen, but got no power */

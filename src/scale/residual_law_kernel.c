@@ -96,7 +96,7 @@ VP_INLINE vf turn(vf *part, vf carry, vf least, vf most) {
     return vf_select(is_over, vf_splat(1), vf_splat(0));
 }
 
-/* M r of place i, given the earlier residuals. */
+/* r of place i in its steps, given the earlier residuals. */
 VP_INLINE vc remainder_of(const grids *grid, size_t i, const vc *w) {
     vc x = vc_zero();
     for (size_t j = 0; j < i; j++)

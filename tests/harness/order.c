@@ -22,7 +22,7 @@ static void draw_channel(size_t users, size_t width, size_t kind, uint64_t numbe
             h[i] = h[(i + width - 2 * (i / width)) % width];
     } else if (kind == UNEQUAL) {
         for (size_t i = 0; i < users * width; i++)
-            h[i] /= 1 << i / width * 5 % 12;
+            h[i] /= 1 << (5 * (i / width) % 12);
     }
 }
 
