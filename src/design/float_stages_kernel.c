@@ -41,11 +41,10 @@ static vp_status load(vp_trials *trials, uint64_t number, vp_error *error) {
     const size_t floats = 2 * trials->setup->options.users * trials->setup->options.antennas;
     vf peaks[VF_LANES];
     (void)error;
-    const float *channels[VF_LANES] = {(const float *)trials->channels};
+    const float **channels = stages->channels;
+    channels[0] = (const float *)trials->channels;
     VP_UNROLLED (lane, 1, VF_LANES)
         channels[lane] = channels[lane - 1] + (lane < trials->lanes ? floats : 0);
-    VP_UNROLLED (lane, 0, VF_LANES)
-        stages->channels[lane] = channels[lane];
     find_peaks(channels, floats, peaks);
     /* Vector i holds the partial maxima of channel i. After the transpose, lane i does. */
     vf_transpose(peaks);

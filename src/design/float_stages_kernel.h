@@ -4,7 +4,6 @@
 
 #include "simd/vector.h"
 
-#include "base/numbers.h"
 #include "beams/beams_kernel.h"
 #include "design/trials.h"
 #include "factor/gram_kernel.h"
@@ -22,7 +21,7 @@ typedef struct vp_lane_stages {
     vp_lane_plans plans;
     vp_lane_gram gram;
     uint64_t number;
-    const float *channels[VF_LANES];
+    const float *channels[VF_LANES]; /* spare lanes repeat the last one */
     float scale[VF_LANES];
     unsigned usable;    /* the lanes whose channels are finite and within range, as bits */
     const float **rows; /* by place and lane */
@@ -36,11 +35,6 @@ typedef struct vp_lane_stages {
     vp_lane_beams beams;
     vp_rate_curves *curves;
 } vp_lane_stages;
-
-/* Spare lanes repeat the last channel. */
-VP_INLINE size_t vp_lane_in_use(const vp_trials *trials, size_t lane) {
-    return vp_min_size(lane, trials->lanes - 1);
-}
 
 /* For -wf, where the stages' channel has each row times its entry of `roots`, and each antenna
  * times its `taper`, which is NULL without limits. Every later trial reads both arrays. */

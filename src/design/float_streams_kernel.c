@@ -1,7 +1,10 @@
 #include "design/float_streams_kernel.h"
 
+#include "base/numbers.h"
+
+/* Spare lanes repeat the last channel's. */
 VP_INLINE const vp_stream *streams_of(const vp_trials *trials, size_t lane) {
-    return trials->streams[vp_lane_in_use(trials, lane)];
+    return trials->streams[vp_min_size(lane, trials->lanes - 1)];
 }
 
 VP_INLINE void locate(vp_lane_stages *stages, size_t count, size_t antennas) {

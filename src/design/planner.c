@@ -61,11 +61,8 @@ static vp_status refuse(const vp_double_stages *stages, vp_error *error) {
 static vp_status serve_everyone(vp_trials *trials, vp_error *error) {
     trials->count = trials->schedule->count;
     vp_propose(trials, 0, trials->schedule->candidates);
-    for (size_t place = 0, lanes = trials->lanes; place < trials->count; place++) {
-        const vp_stream stream = trials->streams[0][place];
-        for (size_t lane = 1; lane < lanes; lane++)
-            trials->streams[lane][place] = stream;
-    }
+    for (size_t lane = 1; lane < trials->lanes; lane++)
+        memcpy(trials->streams[lane], trials->streams[0], trials->count * sizeof(vp_stream));
     VP_TRY(vp_try(trials, error));
     trials->stages->keep(trials, trials->viable);
     return VP_OK;

@@ -4,6 +4,9 @@
 
 #include "plan/lanes.h"
 
+/* Norms this close are a tie, in which streams keep their given order. */
+#define VP_LANE_TIE 2e-6F
+
 /* Transposes rows of the channels into the lanes. `rows` is count x VF_LANES: where each lane's row
  * of each place starts. */
 void VP_KERNEL(vp_lanes_gather)(const vp_lane_plans *plans, const float *const *rows, size_t count,
@@ -17,9 +20,6 @@ VP_INLINE void VP_KERNEL(vp_lanes_factor)(vp_lane_plans *plans, const float *con
     VP_KERNEL(vp_lanes_gather)(plans, rows, plans->count, plans->rows);
     VP_KERNEL(vp_lanes_decompose)(plans);
 }
-
-/* Norms this close are a tie, in which streams keep their given order. */
-#define VP_LANE_TIE 2e-6F
 
 /* After that: sets `given` to the mse order, and overwrites L^-1. Even a lane of NaN gets a
  * permutation. */

@@ -35,15 +35,11 @@ VP_INLINE void multiply_row(const vp_lane_gram *gram, vf alpha, size_t i, size_t
     const vc *row = gram->rows + i * antennas;
     vc *products = gram->matrix + at(i, 0);
     for (size_t j = 0; j + 1 < i; j += 2) {
-        vc_sum left = {vc_zero(), vc_zero()}, right = left;
         const vc *other = gram->rows + j * antennas;
-        for (size_t n = 0; n < antennas; n++) {
-            const vc entry = vc_held(row[n]);
-            left = vc_sum_add(left, entry, vc_held(other[n]));
-            right = vc_sum_add(right, entry, vc_held(other[antennas + n]));
-        }
-        products[j] = vc_sum_total(left);
-        products[j + 1] = vc_sum_total(right);
+        vc above[2];
+        vc_dot_twice(antennas, other, other + antennas, row, 1, above);
+        products[j] = vc_conjugate(above[0]);
+        products[j + 1] = vc_conjugate(above[1]);
     }
     if (i % 2)
         products[i - 1] = vc_dot(antennas, row, row - antennas);

@@ -111,8 +111,9 @@ VP_INLINE void vc_dot_twice(size_t count, const vc *first, const vc *second, con
                             size_t stride, vc products[2]) {
     vc_sum upper = {vc_zero(), vc_zero()}, lower = upper;
     for (size_t i = 0; i < count; i++) {
-        upper = vc_sum_add(upper, first[i * stride], b[i * stride]);
-        lower = vc_sum_add(lower, second[i * stride], b[i * stride]);
+        const vc shared = vc_held(b[i * stride]);
+        upper = vc_sum_add(upper, vc_held(first[i * stride]), shared);
+        lower = vc_sum_add(lower, vc_held(second[i * stride]), shared);
     }
     products[0] = vc_sum_total(upper);
     products[1] = vc_sum_total(lower);
